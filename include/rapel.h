@@ -1,0 +1,244 @@
+/* rapel: rapid elliptic solvers. Solves laplacian(u) + lambda u = f on a structured grid.
+ *
+ * Describe the problem, create a plan once, then call rapel_solve for each right side. In every
+ * struct, zero means the default. A call that fails leaves the caller's arrays as they were, and
+ * rapel_last_error says why. SPDX-License-Identifier: BSD-3-Clause */
+#ifndef RAPEL_H
+#define RAPEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define RAPEL_VERSION_MAJOR 0
+#define RAPEL_VERSION_MINOR 1
+#define RAPEL_VERSION_PATCH 0
+
+#if defined(__GNUC__)
+#define RAPEL_API __attribute__((visibility("default")))
+#else
+#define RAPEL_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+    RAPEL_OK,
+    RAPEL_ERROR_ARGUMENT,     /* a field or pointer is invalid */
+    RAPEL_ERROR_UNSUPPORTED,  /* valid, but not available in this combination */
+    RAPEL_ERROR_SINGULAR,     /* lambda is at resonance */
+    RAPEL_ERROR_MEMORY,       /* host or device memory does not suffice */
+    RAPEL_ERROR_NO_DEVICE,    /* CUDA was asked for and cannot be used */
+    RAPEL_ERROR_DEVICE,       /* a CUDA call failed */
+    RAPEL_ERROR_NOT_FINITE,   /* check_finite found a NaN or an infinity */
+    RAPEL_ERROR_NOT_CONVERGED /* reserved for iterative methods */
+} rapel_status;
+
+/* ---- The problem ---- */
+
+typedef enum {
+    RAPEL_CELLS, /* points at lo + (i + 1/2) h */
+    RAPEL_NODES  /* points at lo + i h; both ends are stored, unless periodic */
+} rapel_centering;
+
+/* The last three are reserved, and refused with RAPEL_ERROR_UNSUPPORTED. */
+typedef enum {
+    RAPEL_DIRICHLET, /* the data is u */
+    RAPEL_NEUMANN,   /* the data is the outward normal derivative of u */
+    RAPEL_PERIODIC,
+    RAPEL_ROBIN,
+    RAPEL_POLE,
+    RAPEL_FREE
+} rapel_boundary;
+
+/* All but the first are reserved, and refused with RAPEL_ERROR_UNSUPPORTED. */
+typedef enum {
+    RAPEL_CARTESIAN,
+    RAPEL_CYLINDRICAL,
+    RAPEL_AXISYMMETRIC,
+    RAPEL_SPHERICAL,
+    RAPEL_SPHERE
+} rapel_geometry;
+
+typedef struct {
+    int64_t n; /* points in the caller's array along this axis */
+    double lo, hi;
+    rapel_centering centering;
+    rapel_boundary boundary[2]; /* at lo, at hi */
+    const double *coordinates;  /* reserved for stretched axes: NULL */
+} rapel_axis;
+
+typedef struct {
+    int dims; /* 1, 2 or 3 */
+    rapel_axis axis[3];
+    double lambda; /* the equation is laplacian(u) + lambda u = f */
+    int order;     /* of the discretisation: 2 */
+    rapel_geometry geometry;
+    const uint8_t *mask; /* reserved for irregular regions: NULL */
+} rapel_problem;
+
+/* ---- How to solve it ---- */
+
+typedef enum { RAPEL_F64, RAPEL_F32 } rapel_precision;
+
+typedef enum {
+    RAPEL_METHOD_AUTO,
+    RAPEL_FOURIER,         /* matrix decomposition by fast transforms; takes any lambda */
+    RAPEL_BUNEMAN,         /* block cyclic reduction with Buneman's p and q */
+    RAPEL_BUNEMAN_COMPACT, /* the same with q alone, in the caller's array */
+    RAPEL_FACR             /* some levels of reduction, then Fourier analysis */
+} rapel_method;
+
+typedef enum { RAPEL_BACKEND_AUTO, RAPEL_CPU, RAPEL_CUDA } rapel_backend;
+typedef enum { RAPEL_HOST, RAPEL_DEVICE } rapel_memory;
+
+typedef enum {
+    RAPEL_ISA_AUTO,
+    RAPEL_ISA_BASELINE, /* SSE2 or NEON */
+    RAPEL_ISA_AVX2,     /* with FMA */
+    RAPEL_ISA_AVX512
+} rapel_isa;
+
+typedef struct {
+    ptrdiff_t stride[3];    /* in elements, of either sign; all zero: packed, axis 0 fastest */
+    ptrdiff_t batch_stride; /* zero: one member straight after the other */
+} rapel_layout;
+
+typedef struct {
+    rapel_precision precision;
+    rapel_method method;
+    rapel_backend backend;
+    rapel_memory memory; /* where the arrays passed to rapel_solve live */
+    int threads;         /* at most; default: what OpenMP offers, fewer for small grids */
+    int64_t batch;       /* right sides per solve; default 1 */
+    rapel_layout f_layout, u_layout;
+    rapel_isa isa;    /* of the CPU kernels; default: the widest that the processor runs */
+    int check_finite; /* nonzero: each solve first looks for NaN and infinity in its input */
+} rapel_options;
+
+typedef struct {
+    /* Data per axis and side, in f's precision and memory; NULL: zero. Packed over the other axes
+     * in their order, lowest fastest, one batch member after another. */
+    const void *boundary[3][2];
+    void *offset; /* out, one per batch member: the constant taken off a singular f */
+    void *stream; /* a cudaStream_t */
+} rapel_solve_args;
+
+/* What a plan chose. */
+typedef struct {
+    rapel_method method;
+    rapel_backend backend;
+    rapel_isa isa;
+    int threads;
+    int sweep_axis;    /* the axis that is eliminated, not transformed */
+    int singular;      /* nonzero: solves take a constant off f and return a u of zero mean */
+    size_t host_bytes; /* that the plan holds */
+} rapel_plan_info;
+
+typedef struct rapel_plan rapel_plan;
+
+/* ---- Entry points for bindings ----
+ * Structs grow from release to release, so the library is told the caller's struct sizes. C and
+ * C++ programs use the inline functions further down, which pass them. */
+
+RAPEL_API rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
+                                               size_t problem_size, size_t axis_size,
+                                               const rapel_options *options, size_t options_size);
+RAPEL_API rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
+                                                 const rapel_problem *problem, size_t problem_size,
+                                                 size_t axis_size, const rapel_options *options,
+                                                 size_t options_size);
+RAPEL_API rapel_status rapel_plan_get_info_sized(const rapel_plan *plan, rapel_plan_info *info,
+                                                 size_t info_size);
+RAPEL_API rapel_status rapel_solve_sized(rapel_plan *plan, const void *f, void *u,
+                                         const rapel_solve_args *args, size_t args_size);
+RAPEL_API rapel_status rapel_apply_sized(rapel_plan *plan, const void *u, void *f,
+                                         const rapel_solve_args *args, size_t args_size);
+RAPEL_API rapel_status rapel_residual_sized(rapel_plan *plan, const void *f, const void *u,
+                                            const rapel_solve_args *args, size_t args_size,
+                                            double *norms);
+RAPEL_API rapel_status rapel_axis_points_sized(const rapel_axis *axis, size_t axis_size,
+                                               double *points);
+RAPEL_API rapel_status rapel_axis_fast_size_sized(const rapel_axis *axis, size_t axis_size,
+                                                  int64_t *n);
+
+/* ---- Plans ---- */
+
+/* options may be NULL. On failure *plan is NULL. The plan keeps no pointer into its arguments. */
+static inline rapel_status rapel_plan_create(rapel_plan **plan, const rapel_problem *problem,
+                                             const rapel_options *options) {
+    return rapel_plan_create_sized(plan, problem, sizeof(rapel_problem), sizeof(rapel_axis),
+                                   options, sizeof(rapel_options));
+}
+
+/* plan may be NULL. */
+RAPEL_API void rapel_plan_destroy(rapel_plan *plan);
+
+/* Changes lambda, as an implicit time step does. On failure the plan keeps its old lambda. */
+RAPEL_API rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda);
+
+static inline rapel_status rapel_plan_get_info(const rapel_plan *plan, rapel_plan_info *info) {
+    return rapel_plan_get_info_sized(plan, info, sizeof(rapel_plan_info));
+}
+
+/* What rapel_plan_create would choose and hold, without allocating its tables and workspace. */
+static inline rapel_status rapel_plan_estimate(rapel_plan_info *info, const rapel_problem *problem,
+                                               const rapel_options *options) {
+    return rapel_plan_estimate_sized(info, sizeof(rapel_plan_info), problem, sizeof(rapel_problem),
+                                     sizeof(rapel_axis), options, sizeof(rapel_options));
+}
+
+/* ---- Solving ---- */
+
+/* Allocates nothing. args may be NULL. f is left as it is unless u == f, which needs equal
+ * layouts. Calls on one plan from several threads take turns. */
+static inline rapel_status rapel_solve(rapel_plan *plan, const void *f, void *u,
+                                       const rapel_solve_args *args) {
+    return rapel_solve_sized(plan, f, u, args, sizeof(rapel_solve_args));
+}
+
+/* The reverse of a solve: f = laplacian(u) + lambda u, with the boundary data of args. Dirichlet
+ * nodes of u are not read, and those of f become zero. u and f must not overlap. */
+static inline rapel_status rapel_apply(rapel_plan *plan, const void *u, void *f,
+                                       const rapel_solve_args *args) {
+    return rapel_apply_sized(plan, u, f, args, sizeof(rapel_solve_args));
+}
+
+/* One host double per batch member: the 2-norm of the residual over that of the right side,
+ * boundary terms included, or the plain norm if the right side is zero. A singular problem's
+ * offset does not count as residual. */
+static inline rapel_status rapel_residual(rapel_plan *plan, const void *f, const void *u,
+                                          const rapel_solve_args *args, double *norms) {
+    return rapel_residual_sized(plan, f, u, args, sizeof(rapel_solve_args), norms);
+}
+
+/* ---- Grids ---- */
+
+/* Writes the coordinates of the axis's n points. */
+static inline rapel_status rapel_axis_points(const rapel_axis *axis, double *points) {
+    return rapel_axis_points_sized(axis, sizeof(rapel_axis), points);
+}
+
+/* The smallest n, at or above axis->n, whose transform is fast with this centering and boundary. */
+static inline rapel_status rapel_axis_fast_size(const rapel_axis *axis, int64_t *n) {
+    return rapel_axis_fast_size_sized(axis, sizeof(rapel_axis), n);
+}
+
+/* ---- Messages and names ---- */
+
+/* Why this thread's latest failed call failed. Never NULL. */
+RAPEL_API const char *rapel_last_error(void);
+
+/* Of the library that is running, as "major.minor.patch". */
+RAPEL_API const char *rapel_version(void);
+
+RAPEL_API const char *rapel_status_name(rapel_status status);
+RAPEL_API const char *rapel_method_name(rapel_method method);
+RAPEL_API const char *rapel_backend_name(rapel_backend backend);
+RAPEL_API const char *rapel_isa_name(rapel_isa isa);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

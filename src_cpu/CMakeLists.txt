@@ -1,0 +1,59 @@
+find_package(Threads REQUIRED)
+if(RAPEL_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+endif()
+set(openmp "")
+if(RAPEL_OPENMP AND OpenMP_C_FOUND)
+  set(openmp OpenMP::OpenMP_C)
+else()
+  rapel_skip("threads" "OpenMP is off or was not found")
+endif()
+
+# The layers that the CUDA module links too.
+add_library(rapel_foundation OBJECT
+  base/angle.c base/arena.c base/error.c
+  grid/chain.c grid/grid.c grid/line.c grid/pivots.c grid/resonance.c)
+rapel_configure_library(rapel_foundation)
+
+add_library(rapel_host OBJECT
+  fft/builder.c fft/complex_fft.c fft/real_fft.c fft/transform.c
+  kernels/careful_lines.c kernels/dispatch.c
+  backend/cpu/backend.c backend/cpu/decomposition.c backend/cpu/pointwise.c
+  methods/fourier.c methods/schedule.c methods/strategy.c
+  api/axis.c api/check_arrays.c api/check_problem.c api/dispatch.c api/lattice.c api/names.c
+  api/plan.c api/sized.c api/solve.c)
+rapel_configure_library(rapel_host)
+target_link_libraries(rapel_host PRIVATE ${openmp})
+
+add_library(rapel $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_host>)
+add_library(rapel::rapel ALIAS rapel)
+
+function(rapel_add_kernels isa vector_bytes)
+  foreach(bits 32 64)
+    set(name rapel_kernels_${isa}_f${bits})
+    math(EXPR real_bytes "${bits} / 8")
+    add_library(${name} OBJECT kernels/kernel_set.c)
+    rapel_configure_library(${name})
+    target_compile_definitions(${name} PRIVATE
+      KERNEL_SET=${name} KERNEL_VECTOR_BYTES=${vector_bytes} KERNEL_REAL_BYTES=${real_bytes})
+    target_compile_options(${name} PRIVATE -ffp-contract=fast ${ARGN})
+    target_link_libraries(${name} PRIVATE ${openmp})
+    target_sources(rapel PRIVATE $<TARGET_OBJECTS:${name}>)
+  endforeach()
+endfunction()
+
+rapel_add_kernels(baseline 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  rapel_add_kernels(avx2 32 -mavx2 -mfma -mtune=haswell)
+  rapel_add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512)
+endif()
+
+rapel_configure_library(rapel)
+target_include_directories(rapel PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(rapel PRIVATE m Threads::Threads ${openmp})
+set_target_properties(rapel PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE C)
+
+install(TARGETS rapel)
+install(FILES ${PROJECT_SOURCE_DIR}/include/rapel.h TYPE INCLUDE)

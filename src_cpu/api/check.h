@@ -1,0 +1,27 @@
+/* Everything that a caller passes is checked here, once. Messages start with the field's name. */
+#pragma once
+
+#include "base/error.h"
+#include "grid/grid.h"
+
+/* `name` is how messages refer to the axis. */
+rapel_status rapel_check_axis(const rapel_axis *axis, const char *name);
+rapel_status rapel_check_options(const rapel_options *options);
+
+/* Fills in the axes, but not lambda and the layouts. */
+rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision precision,
+                                 rapel_grid *grid);
+rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_grid *grid);
+rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid);
+
+/* Refuses pointers that are NULL or misaligned, or through which `written` overlaps another. */
+rapel_status rapel_check_arrays(const rapel_grid *grid, rapel_precision precision,
+                                const rapel_arrays *arrays, rapel_array_id written);
+
+/* Refuses a value outside 0..last. */
+#define RAPEL_CHECK_ENUM(value, last, owner, field)                                                \
+    do {                                                                                           \
+        if ((unsigned)(value) > (unsigned)(last))                                                  \
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s%s: %d is not one of its values", owner,    \
+                              field, (int)(value));                                                \
+    } while (0)

@@ -1,0 +1,146 @@
+#include "api/check.h"
+#include "api/lattice.h"
+
+#include <inttypes.h>
+
+/* No address space holds more elements than this. */
+static const int64_t largest_extent = INT64_C(1) << 53;
+
+static const char *const array_names[] = {"f", "u"};
+static const char *const side_names[RAPEL_SIDE_COUNT] = {"boundary[0][0]", "boundary[0][1]",
+                                                         "boundary[1][0]", "boundary[1][1]",
+                                                         "boundary[2][0]", "boundary[2][1]"};
+
+static rapel_lattice lattice_of(const rapel_grid *grid, rapel_array_id array) {
+    rapel_lattice lattice = {0};
+    for (int axis = 0; axis < 3; axis++)
+        rapel_lattice_add_axis(&lattice, grid->axis[axis].points, grid->stride[array][axis]);
+    rapel_lattice_add_axis(&lattice, grid->batch, grid->batch_stride[array]);
+    return lattice;
+}
+
+static rapel_lattice packed_lattice(int64_t count) {
+    rapel_lattice lattice = {0};
+    rapel_lattice_add_axis(&lattice, count, 1);
+    return lattice;
+}
+
+/* Each stride must step over everything that the smaller ones reach. */
+static bool is_one_to_one(const rapel_grid *grid, rapel_array_id array) {
+    const rapel_lattice lattice = lattice_of(grid, array);
+    int64_t reached = 0;
+    int64_t points = 1;
+    for (int axis = lattice.axes - 1; axis >= 0; axis--) {
+        if (lattice.stride[axis] <= reached) return false;
+        reached += (lattice.n[axis] - 1) * lattice.stride[axis];
+        points *= lattice.n[axis];
+    }
+    return points == rapel_grid_points(grid) * grid->batch;
+}
+
+static rapel_status check_layout(const rapel_layout *layout, rapel_array_id array,
+                                 rapel_grid *grid) {
+    bool packed = true;
+    for (int axis = 0; axis < grid->dims; axis++) packed = packed && layout->stride[axis] == 0;
+    int64_t member = 1;
+    for (int axis = 0; axis < 3; axis++) {
+        const int64_t points = grid->axis[axis].points;
+        const int64_t stride = axis >= grid->dims ? 0 : packed ? member : layout->stride[axis];
+        const int64_t size = stride == INT64_MIN ? INT64_MAX : rapel_abs(stride);
+        member = rapel_max(member, rapel_size_times(points, size));
+        /* A stride that is never used must not make equal layouts differ. */
+        grid->stride[array][axis] = points > 1 ? stride : 0;
+    }
+    grid->batch_stride[array] = grid->batch == 1       ? 0
+                                : layout->batch_stride ? layout->batch_stride
+                                                       : member;
+    if (lattice_of(grid, array).extent > largest_extent)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "%s_layout: stride and batch_stride reach beyond any address space",
+                          array_names[array]);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid) {
+    grid->batch = options->batch > 0 ? options->batch : 1;
+    if (rapel_grid_points(grid) > largest_extent)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "axis[].n: %" PRId64 " x %" PRId64 " x %" PRId64
+                          " points exceed any address space",
+                          grid->axis[0].points, grid->axis[1].points, grid->axis[2].points);
+    if (rapel_size_times(rapel_grid_points(grid), grid->batch) > largest_extent)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "batch: %" PRId64 " grids exceed any address space",
+                          grid->batch);
+    RAPEL_TRY(check_layout(&options->f_layout, RAPEL_ARRAY_F, grid));
+    RAPEL_TRY(check_layout(&options->u_layout, RAPEL_ARRAY_U, grid));
+    if (!is_one_to_one(grid, RAPEL_ARRAY_U))
+        return RAPEL_FAIL(
+            RAPEL_ERROR_ARGUMENT,
+            "u_layout: points overlap; each stride and batch_stride must step over all "
+            "that the smaller ones reach");
+    return RAPEL_OK;
+}
+
+static bool have_equal_layouts(const rapel_grid *grid) {
+    bool equal = grid->batch_stride[RAPEL_ARRAY_F] == grid->batch_stride[RAPEL_ARRAY_U];
+    for (int axis = 0; axis < 3; axis++)
+        equal = equal && grid->stride[RAPEL_ARRAY_F][axis] == grid->stride[RAPEL_ARRAY_U][axis];
+    return equal;
+}
+
+typedef struct {
+    const char *name;
+    const void *start;
+    rapel_lattice lattice;
+} operand;
+
+static rapel_status check_apart(const operand *written, const operand *other, int64_t size) {
+    if (rapel_lattices_meet(&written->lattice, written->start, &other->lattice, other->start, size))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "%s: overlaps %s; only a solve's u may be its f, and then exactly",
+                          written->name, other->name);
+    return RAPEL_OK;
+}
+
+static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *arrays, int64_t size,
+                                  operand *operands, int *count) {
+    for (rapel_array_id array = RAPEL_ARRAY_F; array <= RAPEL_ARRAY_U; array++) {
+        if (!arrays->array[array])
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", array_names[array]);
+        operands[(*count)++] =
+            (operand){array_names[array], arrays->array[array], lattice_of(grid, array)};
+    }
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
+        if (!arrays->boundary[data]) continue;
+        operands[(*count)++] =
+            (operand){side_names[data], arrays->boundary[data],
+                      packed_lattice(rapel_grid_side_points(grid, data / 2) * grid->batch)};
+    }
+    if (arrays->offset)
+        operands[(*count)++] = (operand){"offset", arrays->offset, packed_lattice(grid->batch)};
+    for (int i = 0; i < *count; i++)
+        if ((uintptr_t)operands[i].start % (uintptr_t)size != 0)
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                              "%s: is not aligned to its %" PRId64 "-byte elements",
+                              operands[i].name, size);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_check_arrays(const rapel_grid *grid, rapel_precision precision,
+                                const rapel_arrays *arrays, rapel_array_id written) {
+    const int64_t size = rapel_real_size(precision);
+    operand operands[RAPEL_SIDE_COUNT + 3];
+    int count = 0;
+    RAPEL_TRY(list_operands(grid, arrays, size, operands, &count));
+    if (written > RAPEL_ARRAY_U) return RAPEL_OK;
+    const bool in_place = written == RAPEL_ARRAY_U && operands[0].start == operands[1].start;
+    if (in_place && !have_equal_layouts(grid))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "u: is f, which needs u_layout to equal f_layout");
+    if (written == RAPEL_ARRAY_F && !is_one_to_one(grid, RAPEL_ARRAY_F))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "f_layout: points overlap, so f cannot be written");
+    for (int i = in_place ? 2 : 0; i < count; i++)
+        if (i != (int)written) RAPEL_TRY(check_apart(&operands[written], &operands[i], size));
+    for (int i = 0; i < count - 1 && arrays->offset; i++)
+        RAPEL_TRY(check_apart(&operands[count - 1], &operands[i], size));
+    return RAPEL_OK;
+}

@@ -1,0 +1,159 @@
+/* The life of a plan. */
+#include "api/plan.h"
+
+#include "api/check.h"
+#include "api/sized.h"
+#include "base/float_mode.h"
+#include "methods/methods.h"
+
+#include <inttypes.h>
+
+/* Replaces the plan's program by one for `grid`, or leaves the plan as it was. */
+static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid, rapel_arena *scratch) {
+    if (plan->options.method > RAPEL_FOURIER)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "method: use RAPEL_FOURIER");
+    const rapel_strategy strategy = rapel_choose_strategy(grid);
+    rapel_schedule *schedule = NULL;
+    RAPEL_NEW(schedule, scratch, 1);
+    RAPEL_TRY(rapel_build_schedule(schedule, grid, &strategy, scratch));
+    rapel_program *program = NULL;
+    rapel_program_facts facts;
+    RAPEL_TRY(plan->backend->compile(&program, schedule, &plan->target, plan->program, &facts));
+    if (plan->program) plan->backend->destroy(plan->program);
+    plan->program = program;
+    plan->grid = *grid;
+    plan->info.method = strategy.method;
+    plan->info.threads = facts.threads;
+    plan->info.sweep_axis = strategy.order.axis[2];
+    plan->info.singular = rapel_grid_is_singular(grid);
+    plan->info.host_bytes = (size_t)rapel_size_plus(plan->arena.bytes, facts.host_bytes);
+    return RAPEL_OK;
+}
+
+static rapel_status compile_for_lambda(rapel_plan *plan, double lambda) {
+    rapel_grid grid = plan->grid;
+    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
+    rapel_arena scratch = {0};
+    const rapel_status status = compile_with(plan, &grid, &scratch);
+    rapel_arena_release(&scratch);
+    return status;
+}
+
+/* Planning takes time in proportion to a face of the grid, so hopeless sizes stop here. */
+static rapel_status check_fits(const rapel_plan *plan) {
+    const int64_t bytes = rapel_grid_points(&plan->grid) * rapel_real_size(plan->options.precision);
+    /* An estimate may be for a larger machine, and a device may have more memory than its host. */
+    const bool on_this_host = plan->options.memory == RAPEL_HOST && !plan->target.estimating;
+    const int64_t most = on_this_host ? rapel_machine_bytes() : INT64_C(1) << 41;
+    if (bytes > most)
+        return RAPEL_FAIL(RAPEL_ERROR_MEMORY,
+                          "axis[].n: one grid takes %" PRId64
+                          " bytes, and memory holds at most %" PRId64,
+                          bytes, most);
+    if (on_this_host && rapel_size_times(bytes, plan->grid.batch) > most)
+        return RAPEL_FAIL(RAPEL_ERROR_MEMORY,
+                          "batch: %" PRId64 " grids of %" PRId64
+                          " bytes exceed this machine's memory",
+                          plan->grid.batch, bytes);
+    return RAPEL_OK;
+}
+
+typedef struct {
+    const rapel_problem *problem;
+    size_t problem_size, axis_size;
+    const rapel_options *options;
+    size_t options_size;
+    bool estimating;
+} description;
+
+static rapel_status fill_plan(rapel_plan *plan, const description *given) {
+    rapel_problem problem;
+    rapel_options *options = &plan->options;
+    RAPEL_TRY(rapel_read_problem(&problem, given->problem, given->problem_size, given->axis_size));
+    RAPEL_TRY(rapel_read_struct(options, sizeof *options, given->options, given->options_size,
+                                "options"));
+    RAPEL_TRY(rapel_check_options(options));
+    RAPEL_TRY(rapel_check_problem(&problem, options->precision, &plan->grid));
+    RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
+    plan->target = (rapel_target){.precision = options->precision,
+                                  .threads = options->threads,
+                                  .estimating = given->estimating};
+    RAPEL_TRY(check_fits(plan));
+    RAPEL_TRY(rapel_choose_backend(plan));
+    return compile_for_lambda(plan, problem.lambda);
+}
+
+static rapel_status create(rapel_plan **result, const description *given) {
+    rapel_arena arena = {0};
+    rapel_plan *plan = NULL;
+    RAPEL_NEW(plan, &arena, 1);
+    *plan = (rapel_plan){.arena = arena, .turn = PTHREAD_MUTEX_INITIALIZER};
+    const rapel_float_mode mode = rapel_float_mode_enter(false);
+    const rapel_status status = fill_plan(plan, given);
+    rapel_float_mode_leave(mode);
+    if (status == RAPEL_OK)
+        *result = plan;
+    else
+        rapel_plan_destroy(plan);
+    return status;
+}
+
+rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
+                                     size_t problem_size, size_t axis_size,
+                                     const rapel_options *options, size_t options_size) {
+    if (!plan)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "plan: is NULL; pass the address of a rapel_plan *");
+    *plan = NULL;
+    return create(plan,
+                  &(description){problem, problem_size, axis_size, options, options_size, false});
+}
+
+rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
+                                       const rapel_problem *problem, size_t problem_size,
+                                       size_t axis_size, const rapel_options *options,
+                                       size_t options_size) {
+    rapel_plan *outline = NULL;
+    RAPEL_TRY(create(
+        &outline, &(description){problem, problem_size, axis_size, options, options_size, true}));
+    const rapel_status status = rapel_plan_get_info_sized(outline, info, info_size);
+    rapel_plan_destroy(outline);
+    return status;
+}
+
+rapel_status rapel_plan_get_info_sized(const rapel_plan *plan, rapel_plan_info *info,
+                                       size_t info_size) {
+    if (!plan || !info)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", plan ? "info" : "plan");
+    pthread_mutex_t *turn = (pthread_mutex_t *)&plan->turn;
+    pthread_mutex_lock(turn);
+    rapel_write_struct(info, info_size, &plan->info, sizeof plan->info);
+    pthread_mutex_unlock(turn);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, lambda == plan->grid.lambda ? RAPEL_OK
+                                                            : compile_for_lambda(plan, lambda));
+}
+
+void rapel_plan_destroy(rapel_plan *plan) {
+    if (!plan) return;
+    if (plan->program) plan->backend->destroy(plan->program);
+    pthread_mutex_destroy(&plan->turn);
+    rapel_arena_release(&plan->arena);
+}
+
+rapel_status rapel_begin_turn(rapel_plan *plan) {
+    if (!plan) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "plan: is NULL");
+    pthread_mutex_lock(&plan->turn);
+    plan->caller_mode = rapel_float_mode_enter(false);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_end_turn(rapel_plan *plan, rapel_status status) {
+    rapel_float_mode_leave(plan->caller_mode);
+    pthread_mutex_unlock(&plan->turn);
+    return status;
+}

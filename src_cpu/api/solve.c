@@ -1,0 +1,115 @@
+/* The calls that take arrays. */
+#include "api/check.h"
+#include "api/plan.h"
+#include "api/sized.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+typedef struct {
+    const void *f, *u;
+    const rapel_solve_args *args;
+    size_t args_size;
+    rapel_array_id written; /* RAPEL_ARRAY_COUNT: neither */
+} operands;
+
+static rapel_status read_call(const rapel_plan *plan, const operands *given, rapel_call *call) {
+    rapel_solve_args args;
+    RAPEL_TRY(rapel_read_struct(&args, sizeof args, given->args, given->args_size, "args"));
+    *call = (rapel_call){.arrays.array = {(void *)given->f, (void *)given->u},
+                         .arrays.offset = given->written == RAPEL_ARRAY_U ? args.offset : NULL,
+                         .stream = args.stream};
+    /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        if (!rapel_line_is_ring(&plan->grid.axis[data / 2].line))
+            call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
+    return rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written);
+}
+
+static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int64_t member) {
+    const rapel_grid *grid = &plan->grid;
+    const rapel_axis_order order = rapel_grid_memory_order(grid);
+    rapel_view view = rapel_grid_view(grid, RAPEL_ARRAY_F, order);
+    view.origin += member * grid->batch_stride[RAPEL_ARRAY_F];
+    int64_t found = -1;
+    RAPEL_TRY(plan->backend->find_not_finite(plan->program, &view,
+                                             call->arrays.array[RAPEL_ARRAY_F], call, &found));
+    if (found < 0) return RAPEL_OK;
+    int64_t at[3];
+    for (int place = 0; place < 3; found /= view.n[place++])
+        at[order.axis[place]] = found % view.n[place] + grid->axis[order.axis[place]].first;
+    return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE,
+                      "f: NaN or infinity at (%" PRId64 ", %" PRId64 ", %" PRId64
+                      ") of batch member %" PRId64,
+                      at[0], at[1], at[2], member);
+}
+
+static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
+    const rapel_grid *grid = &plan->grid;
+    for (int64_t member = 0; member < grid->batch && rapel_grid_unknowns(grid) > 0; member++)
+        RAPEL_TRY(check_finite_f(plan, call, member));
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
+        if (!call->arrays.boundary[data]) continue;
+        const rapel_view view = {.n = {rapel_grid_side_points(grid, data / 2) * grid->batch, 1, 1},
+                                 .stride = {1}};
+        int64_t found = -1;
+        RAPEL_TRY(plan->backend->find_not_finite(plan->program, &view, call->arrays.boundary[data],
+                                                 call, &found));
+        if (found >= 0)
+            return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE,
+                              "boundary[%d][%d]: NaN or infinity at index %" PRId64, data / 2,
+                              data % 2, found);
+    }
+    return RAPEL_OK;
+}
+
+static rapel_status solve(rapel_plan *plan, const operands *given) {
+    rapel_call call;
+    RAPEL_TRY(read_call(plan, given, &call));
+    if (plan->options.check_finite) RAPEL_TRY(check_finite(plan, &call));
+    return plan->backend->solve(plan->program, &call);
+}
+
+static rapel_status apply(rapel_plan *plan, const operands *given) {
+    rapel_call call;
+    RAPEL_TRY(read_call(plan, given, &call));
+    const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
+    const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
+    return plan->backend->apply(plan->program, &stencil, &walls, &call);
+}
+
+static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
+    rapel_call call;
+    if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
+    RAPEL_TRY(read_call(plan, given, &call));
+    const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
+    for (int64_t member = 0; member < plan->grid.batch; member++) {
+        rapel_residual_sums sums;
+        RAPEL_TRY(plan->backend->measure(plan->program, &stencil, &call, member, 0, &sums));
+        if (plan->info.singular)
+            RAPEL_TRY(plan->backend->measure(plan->program, &stencil, &call, member,
+                                             sums.residual / sums.volume, &sums));
+        norms[member] = sqrt(sums.residual_squared /
+                             (sums.right_side_squared == 0 ? 1 : sums.right_side_squared));
+    }
+    return RAPEL_OK;
+}
+
+rapel_status rapel_solve_sized(rapel_plan *plan, const void *f, void *u,
+                               const rapel_solve_args *args, size_t args_size) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, solve(plan, &(operands){f, u, args, args_size, RAPEL_ARRAY_U}));
+}
+
+rapel_status rapel_apply_sized(rapel_plan *plan, const void *u, void *f,
+                               const rapel_solve_args *args, size_t args_size) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, apply(plan, &(operands){f, u, args, args_size, RAPEL_ARRAY_F}));
+}
+
+rapel_status rapel_residual_sized(rapel_plan *plan, const void *f, const void *u,
+                                  const rapel_solve_args *args, size_t args_size, double *norms) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(
+        plan, residual(plan, &(operands){f, u, args, args_size, RAPEL_ARRAY_COUNT}, norms));
+}

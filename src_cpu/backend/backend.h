@@ -1,0 +1,66 @@
+/* The table that a back end fills in. It compiles a schedule into a program, and runs that. */
+#pragma once
+
+#include "backend/schedule.h"
+#include "base/arena.h"
+#include "grid/stencil.h"
+
+typedef struct rapel_program rapel_program;
+
+typedef struct {
+    rapel_precision precision;
+    rapel_isa isa;
+    int threads;     /* zero: the back end's choice */
+    bool estimating; /* count memory, but build nothing that can run */
+} rapel_target;
+
+typedef struct {
+    int threads;
+    int64_t host_bytes;
+} rapel_program_facts;
+
+/* A call's pointers, for batch member zero. */
+typedef struct {
+    rapel_arrays arrays;
+    void *stream;
+} rapel_call;
+
+typedef struct {
+    /* The program keeps no pointer into the schedule. If `retiring` is given and the call succeeds,
+     * it may take that program's resources, which is then fit only to be destroyed. */
+    rapel_status (*compile)(rapel_program **program, const rapel_schedule *schedule,
+                            const rapel_target *target, rapel_program *retiring,
+                            rapel_program_facts *facts);
+    rapel_status (*solve)(rapel_program *program, const rapel_call *call);
+    void (*destroy)(rapel_program *program);
+
+    /* f from u, with zeros on the walls. */
+    rapel_status (*apply)(rapel_program *program, const rapel_stencil *stencil,
+                          const rapel_walls *walls, const rapel_call *call);
+    /* For one member, with `offset` taken off the residual. */
+    rapel_status (*measure)(rapel_program *program, const rapel_stencil *stencil,
+                            const rapel_call *call, int64_t member, double offset,
+                            rapel_residual_sums *sums);
+    /* The first point of a view of `data` that is not finite, counted with axis 0 fastest, or -1.
+     */
+    rapel_status (*find_not_finite)(rapel_program *program, const rapel_view *view,
+                                    const void *data, const rapel_call *call, int64_t *found);
+} rapel_backend_table;
+
+extern const rapel_backend_table rapel_cpu_backend;
+
+/* The pointers of one batch member. The work array is left to the back end. */
+static inline rapel_arrays rapel_member_arrays(const rapel_arrays *arrays,
+                                               const rapel_member_strides *strides, int64_t member,
+                                               rapel_precision precision) {
+    const int64_t bytes = member * rapel_real_size(precision);
+    rapel_arrays moved = *arrays;
+    for (int id = RAPEL_ARRAY_F; id <= RAPEL_ARRAY_U; id++)
+        moved.array[id] = (char *)arrays->array[id] + strides->array[id] * bytes;
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        if (arrays->boundary[data])
+            moved.boundary[data] =
+                (const char *)arrays->boundary[data] + strides->boundary[data] * bytes;
+    if (arrays->offset) moved.offset = (char *)arrays->offset + bytes;
+    return moved;
+}

@@ -1,0 +1,234 @@
+/* The CPU's table: compiles the stages, and runs them in one parallel region. */
+#include "backend/cpu/stages.h"
+#include "base/float_mode.h"
+
+#include <string.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+typedef struct {
+    rapel_stage_kind kind;
+    union {
+        rapel_cpu_decomposition decomposition;
+        rapel_walls walls;
+    };
+} compiled_stage;
+
+struct rapel_program {
+    rapel_arena tables;
+    rapel_arena workspace_arena; /* apart, so that a new program can take it over */
+    char *workspace;
+    const rapel_kernels *kernels;
+    rapel_precision precision;
+    int threads;
+    bool across_batch; /* each thread takes whole members; otherwise all share each member */
+    int64_t batch;
+    rapel_member_strides member_strides;
+    bool reports_offset;
+    int stage_count;
+    compiled_stage *stages;
+    int64_t work_bytes, shared_bytes, own_bytes;
+};
+
+/* Below this many points a thread costs more than it saves. */
+static const int64_t points_per_thread = 16384;
+
+static int choose_threads(const rapel_schedule *schedule, int requested) {
+#ifdef _OPENMP
+    const int64_t points = schedule->points * schedule->batch;
+    if (requested > 0) return (int)rapel_min(requested, points);
+    if (omp_get_active_level() >= omp_get_max_active_levels()) return 1;
+    return (int)rapel_max(1, rapel_min(omp_get_max_threads(), points / points_per_thread));
+#else
+    (void)schedule, (void)requested, (void)points_per_thread;
+    return 1;
+#endif
+}
+
+static void divide_threads(rapel_program *program, const rapel_schedule *schedule, int requested) {
+    const int threads = choose_threads(schedule, requested);
+    const int64_t batch = schedule->batch;
+    const bool balanced = batch % threads == 0 || batch >= 8 * (int64_t)threads;
+    const bool small = schedule->points < threads * points_per_thread;
+    program->across_batch = balanced || (small && batch >= threads);
+    program->threads = threads;
+}
+
+static rapel_status compile_stage(const rapel_cpu_compiler *compiler, const rapel_stage *stage,
+                                  compiled_stage *compiled, rapel_workspace_size *size) {
+    compiled->kind = stage->kind;
+    switch (stage->kind) {
+    case RAPEL_STAGE_DECOMPOSE:
+        return rapel_cpu_compile_decomposition(compiler, &stage->decomposition,
+                                               &compiled->decomposition, size);
+    case RAPEL_STAGE_WALLS: compiled->walls = stage->walls; break;
+    }
+    return RAPEL_OK;
+}
+
+static rapel_status compile_stages(rapel_program *program, const rapel_schedule *schedule,
+                                   rapel_arena *scratch) {
+    const rapel_cpu_compiler compiler = {program->kernels, program->precision,
+                                         program->across_batch ? 1 : program->threads,
+                                         &program->tables, scratch};
+    RAPEL_NEW(program->stages, &program->tables, schedule->count);
+    for (int i = 0; i < schedule->count; i++) {
+        rapel_workspace_size size = {0};
+        RAPEL_TRY(compile_stage(&compiler, &schedule->stages[i], &program->stages[i], &size));
+        program->shared_bytes = rapel_max(program->shared_bytes, size.shared);
+        program->own_bytes = rapel_max(program->own_bytes, size.own);
+    }
+    rapel_workspace_take(&program->work_bytes, schedule->member_strides.array[RAPEL_ARRAY_WORK] *
+                                                   rapel_real_size(program->precision));
+    return RAPEL_OK;
+}
+
+/* The workspace holds every thread's own part, then each team's work array and shared part. */
+static rapel_status acquire_workspace(rapel_program *program, rapel_program *retiring) {
+    const int64_t team_bytes = rapel_size_plus(program->work_bytes, program->shared_bytes);
+    const int64_t bytes =
+        rapel_size_plus(rapel_size_times(program->threads, program->own_bytes),
+                        rapel_size_times(program->across_batch ? program->threads : 1, team_bytes));
+    if (retiring && retiring->workspace_arena.bytes >= bytes) {
+        program->workspace_arena = retiring->workspace_arena;
+        program->workspace = retiring->workspace;
+        retiring->workspace_arena = (rapel_arena){0};
+        return RAPEL_OK;
+    }
+    return rapel_arena_bulk(&program->workspace_arena, bytes, 1, (void **)&program->workspace);
+}
+
+static void destroy(rapel_program *program) {
+    rapel_arena_release(&program->workspace_arena);
+    rapel_arena_release(&program->tables);
+}
+
+static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
+                            const rapel_target *target, rapel_program *retiring,
+                            rapel_program_facts *facts) {
+    rapel_arena tables = {.estimating = target->estimating};
+    rapel_program *program = NULL;
+    RAPEL_NEW(program, &tables, 1);
+    *program = (rapel_program){.tables = tables,
+                               .workspace_arena.estimating = target->estimating,
+                               .kernels = rapel_kernels_for(target->isa, target->precision),
+                               .precision = target->precision,
+                               .batch = schedule->batch,
+                               .member_strides = schedule->member_strides,
+                               .reports_offset = schedule->reports_offset,
+                               .stage_count = schedule->count};
+    divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
+    rapel_arena scratch = {0};
+    rapel_status status = compile_stages(program, schedule, &scratch);
+    rapel_arena_release(&scratch);
+    if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
+    if (status != RAPEL_OK) {
+        destroy(program);
+        return status;
+    }
+    *facts = (rapel_program_facts){
+        .threads = program->threads,
+        .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
+    *result = program;
+    return RAPEL_OK;
+}
+
+typedef void member_task(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team);
+
+static void run_thread(const rapel_program *program, const rapel_arrays *arrays, member_task *task,
+                       const void *context, int rank, int size) {
+    const rapel_float_mode mode = rapel_float_mode_enter(true);
+    const bool alone = program->across_batch;
+    char *work = program->workspace + program->threads * program->own_bytes +
+                 (alone ? rank : 0) * (program->work_bytes + program->shared_bytes);
+    const rapel_team team = {.rank = alone ? 0 : rank,
+                             .size = alone ? 1 : size,
+                             .shared = work + program->work_bytes,
+                             .own = program->workspace + rank * program->own_bytes};
+    const rapel_range members = rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
+    for (int64_t member = members.begin; member < members.end; member++) {
+        rapel_arrays moved =
+            rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
+        moved.array[RAPEL_ARRAY_WORK] = work;
+        if (member > members.begin) rapel_team_wait(&team);
+        task(program, context, &moved, &team);
+    }
+    rapel_float_mode_leave(mode);
+}
+
+static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
+                            member_task *task, const void *context) {
+#ifdef _OPENMP
+    if (program->threads > 1) {
+#pragma omp parallel num_threads(program->threads)
+        run_thread(program, arrays, task, context, omp_get_thread_num(), omp_get_num_threads());
+        return;
+    }
+#endif
+    run_thread(program, arrays, task, context, 0, 1);
+}
+
+static void solve_member(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team) {
+    (void)context;
+    for (int i = 0; i < program->stage_count; i++) {
+        const compiled_stage *stage = &program->stages[i];
+        if (i > 0) rapel_team_wait(team);
+        switch (stage->kind) {
+        case RAPEL_STAGE_DECOMPOSE:
+            program->kernels->decompose(&stage->decomposition, arrays, team);
+            break;
+        case RAPEL_STAGE_WALLS:
+            rapel_cpu_write_walls(&stage->walls, arrays, program->precision, team);
+            break;
+        }
+    }
+}
+
+static rapel_status solve(rapel_program *program, const rapel_call *call) {
+    if (call->arrays.offset && !program->reports_offset)
+        memset(call->arrays.offset, 0,
+               (size_t)(program->batch * rapel_real_size(program->precision)));
+    for_each_member(program, &call->arrays, solve_member, NULL);
+    return RAPEL_OK;
+}
+
+typedef struct {
+    const rapel_stencil *stencil;
+    const rapel_walls *walls;
+} application;
+
+static void apply_member(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team) {
+    const application *job = context;
+    const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
+    rapel_cpu_apply(job->stencil, arrays, program->precision, team);
+    rapel_cpu_write_walls(job->walls, &no_data, program->precision, team);
+}
+
+static rapel_status apply(rapel_program *program, const rapel_stencil *stencil,
+                          const rapel_walls *walls, const rapel_call *call) {
+    for_each_member(program, &call->arrays, apply_member, &(application){stencil, walls});
+    return RAPEL_OK;
+}
+
+static rapel_status measure(rapel_program *program, const rapel_stencil *stencil,
+                            const rapel_call *call, int64_t member, double offset,
+                            rapel_residual_sums *sums) {
+    const rapel_arrays arrays =
+        rapel_member_arrays(&call->arrays, &program->member_strides, member, program->precision);
+    *sums = rapel_cpu_measure(stencil, &arrays, program->precision, offset);
+    return RAPEL_OK;
+}
+
+static rapel_status find_not_finite(rapel_program *program, const rapel_view *view,
+                                    const void *data, const rapel_call *call, int64_t *found) {
+    (void)call;
+    *found = rapel_cpu_find_not_finite(view, data, program->precision);
+    return RAPEL_OK;
+}
+
+const rapel_backend_table rapel_cpu_backend = {compile, solve,   destroy,
+                                               apply,   measure, find_not_finite};

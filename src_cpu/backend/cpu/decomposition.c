@@ -1,0 +1,145 @@
+/* Plans the fused decomposition: transforms, pivots, careful modes and workspace. */
+#include "backend/cpu/stages.h"
+#include "kernels/careful_lines.h"
+
+typedef struct {
+    const rapel_cpu_decomposition *stage;
+    int lanes;
+} mode_layout;
+
+static bool is_careful(const rapel_decomposition *spec, const rapel_chain_terms *terms) {
+    return spec->transforms == 0 || rapel_chain_needs_care(&spec->chain, terms);
+}
+
+/* With two transforms a group is a tile: its vectors run along axis 0, their lanes along axis 1. */
+static bool system_at(const void *context, int64_t group, int place, rapel_chain_terms *terms) {
+    const mode_layout *layout = context;
+    const rapel_decomposition *spec = &layout->stage->spec;
+    const int64_t vector = group % layout->stage->row_vectors;
+    const int64_t row = group / layout->stage->row_vectors;
+    const bool tiled = spec->transforms == 2;
+    const int64_t k0 = vector * layout->lanes + (tiled ? place / layout->lanes : place);
+    const int64_t k1 = tiled ? row * layout->lanes + place % layout->lanes : row;
+    if (k0 >= spec->target.n[0] || k1 >= spec->target.n[1]) return false;
+    *terms = spec->system(spec->context, k0, k1);
+    return !is_careful(spec, terms);
+}
+
+/* Returns the most in any plane through *most. */
+static rapel_status list_careful_modes(const rapel_cpu_compiler *compiler,
+                                       rapel_cpu_decomposition *stage, int64_t *most) {
+    const rapel_decomposition *spec = &stage->spec;
+    rapel_list modes = RAPEL_LIST(rapel_careful_mode, compiler->scratch);
+    int64_t *start = NULL;
+    RAPEL_NEW(start, compiler->arena, stage->planes + 1);
+    for (int64_t k1 = 0; k1 < spec->target.n[1]; k1++) {
+        /* Shifts rise with k0. */
+        for (int64_t k0 = 0; k0 < spec->target.n[0]; k0++) {
+            const rapel_careful_mode mode = {{k0, k1}, spec->system(spec->context, k0, k1)};
+            if (!is_careful(spec, &mode.terms)) break;
+            rapel_list_push(&modes, &mode);
+        }
+        const int64_t plane = spec->transforms == 2 ? 0 : k1;
+        start[plane + 1] = modes.count;
+        *most = rapel_max(*most, modes.count - start[plane]);
+    }
+    RAPEL_TRY(rapel_arena_status(compiler->scratch));
+    stage->careful = rapel_list_keep(&modes, compiler->arena);
+    stage->careful_start = start;
+    return rapel_arena_status(compiler->arena);
+}
+
+static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
+                                    rapel_cpu_decomposition *stage) {
+    const rapel_decomposition *spec = &stage->spec;
+    const rapel_transform_target target = {compiler->precision, compiler->kernels->lanes,
+                                           compiler->kernels->widest_radix};
+    /* Half of the scale each way keeps the stored modes in range. */
+    stage->gain_in = spec->spacing;
+    stage->gain_out = -spec->spacing;
+    stage->offset_gain = 1;
+    for (int axis = 0; axis < spec->transforms; axis++) {
+        rapel_transform *transform = &stage->transform[axis];
+        RAPEL_TRY(rapel_transform_create(transform, &spec->line[axis], &target, compiler->arena,
+                                         compiler->scratch));
+        stage->gain_in /= transform->round_trip_gain;
+        stage->offset_gain /= transform->constant_gain;
+    }
+    return RAPEL_OK;
+}
+
+static void divide_modes(const rapel_cpu_compiler *compiler, rapel_cpu_decomposition *stage) {
+    const rapel_view *target = &stage->spec.target;
+    const int64_t lanes = compiler->kernels->lanes;
+    const bool tiled = stage->spec.transforms == 2;
+    const int64_t rows = tiled ? target->n[1] : 1;
+    const int64_t padded_rows = tiled ? rapel_round_up(rows, lanes) : 1;
+    stage->row_vectors = rapel_ceil_div(target->n[0], lanes);
+    stage->row_blocks = rapel_ceil_div(rows, lanes);
+    stage->layer_vectors = padded_rows * stage->row_vectors;
+    stage->planes = tiled ? 1 : target->n[1];
+    stage->planes_in_parallel = stage->planes >= compiler->team_size;
+    const int64_t pieces = tiled ? target->n[2] : rapel_ceil_div(target->n[2], lanes);
+    stage->segments = stage->planes_in_parallel ? 1 : (int)rapel_min(compiler->team_size, pieces);
+    /* Aligning a row can cost it all but one element of a vector. */
+    stage->least_vectors_in_target =
+        target->stride[0] == 1 ? rapel_max(0, target->n[0] - (lanes - 1)) / lanes : 0;
+    stage->overflow_layer_vectors = stage->layer_vectors - rows * stage->least_vectors_in_target;
+}
+
+static rapel_workspace_size lay_out_workspace(const rapel_cpu_compiler *compiler,
+                                              rapel_cpu_decomposition *stage, int64_t careful) {
+    const int64_t n = stage->spec.chain.n;
+    const int64_t vector = compiler->kernels->lanes * rapel_real_size(compiler->precision);
+    const int64_t line = n * (int64_t)sizeof(double);
+    rapel_workspace_size size = {0};
+    stage->careful_values_at = rapel_workspace_take(&size.shared, rapel_size_times(careful, line));
+    if (careful > stage->spec.singular) {
+        const int64_t ways = careful >= RAPEL_CAREFUL_WAYS ? RAPEL_CAREFUL_WAYS : 1;
+        stage->line_at =
+            rapel_workspace_take(&size.own, ways * RAPEL_CAREFUL_SCRATCH_PER_POINT * line);
+    }
+    if (stage->spec.transforms > 0) {
+        stage->carries_at =
+            rapel_workspace_take(&size.shared, stage->segments * stage->layer_vectors * vector);
+        stage->overflow_at = rapel_workspace_take(
+            &size.shared,
+            (stage->least_vectors_in_target + n * stage->overflow_layer_vectors) * vector);
+        stage->slots_at = rapel_workspace_take(&size.own, stage->transform[0].slot_count * vector);
+        stage->join_at = rapel_workspace_take(&size.own, 2 * vector * stage->segments);
+    }
+    if (stage->spec.transforms == 2)
+        stage->strips_at = rapel_workspace_take(
+            &size.own, stage->row_vectors * (stage->transform[1].slot_count | 1) * vector);
+    if (stage->planes_in_parallel) {
+        stage->plane_at = rapel_workspace_take(&size.own, size.shared);
+        size.shared = 0;
+    }
+    return size;
+}
+
+rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
+                                             const rapel_decomposition *spec,
+                                             rapel_cpu_decomposition *stage,
+                                             rapel_workspace_size *workspace) {
+    const int lanes = compiler->kernels->lanes;
+    int64_t careful = 0;
+    *stage = (rapel_cpu_decomposition){.spec = *spec};
+    divide_modes(compiler, stage);
+    RAPEL_TRY(plan_transforms(compiler, stage));
+    RAPEL_TRY(list_careful_modes(compiler, stage, &careful));
+    *workspace = lay_out_workspace(compiler, stage, careful);
+    if (spec->transforms > 0) {
+        const rapel_pivot_request request = {.chain = &spec->chain,
+                                             .precision = compiler->precision,
+                                             .group_count = stage->planes * stage->row_blocks *
+                                                            stage->row_vectors,
+                                             .width = spec->transforms == 2 ? lanes * lanes : lanes,
+                                             .system = system_at,
+                                             .context = &(mode_layout){stage, lanes}};
+        RAPEL_TRY(
+            rapel_pivot_table_create(&stage->pivots, &request, compiler->arena, compiler->scratch));
+    }
+    stage->spec.context = NULL;
+    return RAPEL_OK;
+}

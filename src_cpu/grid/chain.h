@@ -1,0 +1,91 @@
+/* Families of tridiagonal systems that differ by a shift. Row j of a member reads
+ *
+ *     lower (x[j-1] - x[j]) + upper (x[j+1] - x[j]) - excess x[j] = (mass b)[j].
+ *
+ * The diagonal is never formed: for a low mode it is -2 - s with s near (pi/n)^2, and that sum
+ * would discard most of s. At 4096^2 this is the difference between 1e-11 and 1e-14. */
+#pragma once
+
+#include "grid/line.h"
+
+typedef struct {
+    double lower, upper;
+    double sink; /* the excess at zero shift */
+    double mass; /* the row sum of the matrix that the shift multiplies */
+} rapel_chain_row;
+
+typedef struct {
+    int64_t n;
+    bool ring; /* row 0's lower and row n-1's upper wrap around; otherwise they are zero */
+    rapel_chain_row first, inner, last;
+} rapel_chain;
+
+/* What picks one member of the family. */
+typedef struct {
+    double shift;
+    double leak[2];   /* more excess in the first and last row */
+    double ring_link; /* scales the links that wrap around */
+} rapel_chain_terms;
+
+typedef struct {
+    double lower, upper, excess;
+} rapel_equation;
+
+RAPEL_INLINE rapel_chain_terms rapel_shift_terms(double shift) {
+    const rapel_chain_terms terms = {shift, {0, 0}, 1};
+    return terms;
+}
+
+RAPEL_INLINE const rapel_chain_row *rapel_chain_row_at(const rapel_chain *chain, int64_t j) {
+    if (j == 0) return &chain->first;
+    return j == chain->n - 1 ? &chain->last : &chain->inner;
+}
+
+RAPEL_INLINE rapel_equation rapel_row_equation(const rapel_chain_row *row, double shift) {
+    const rapel_equation equation = {row->lower, row->upper, row->sink + shift * row->mass};
+    return equation;
+}
+
+RAPEL_INLINE rapel_equation rapel_chain_equation(const rapel_chain *chain,
+                                                 const rapel_chain_terms *terms, int64_t j) {
+    rapel_equation equation = rapel_row_equation(rapel_chain_row_at(chain, j), terms->shift);
+    if (j == 0) {
+        equation.lower *= terms->ring_link;
+        equation.excess += terms->leak[0];
+    }
+    if (j == chain->n - 1) {
+        equation.upper *= terms->ring_link;
+        equation.excess += terms->leak[1];
+    }
+    return equation;
+}
+
+/* A ring that is its own mirror image, as a plain tridiagonal system for solvers that pivot. With
+ * j below its mirror row i = n-1-j, row j holds (x[j] + x[i]) / 2 and row i (x[j] - x[i]) / 2. */
+RAPEL_INLINE rapel_equation rapel_folded_equation(const rapel_chain *chain,
+                                                  const rapel_chain_terms *terms, int64_t j) {
+    rapel_equation equation = rapel_chain_equation(chain, terms, j);
+    if (!chain->ring) return equation;
+    const int64_t half = (chain->n + 1) / 2;
+    const bool has_middle = chain->n % 2 == 1;
+    if (j == half - 1) {
+        if (has_middle) equation.lower += equation.upper;
+        equation.upper = 0;
+    }
+    if (j == half) {
+        equation.excess += (has_middle ? 1 : 2) * equation.lower;
+        equation.lower = 0;
+    }
+    if (j == 0) equation.lower = 0;
+    if (j == chain->n - 1) {
+        equation.excess += 2 * equation.upper;
+        equation.upper = 0;
+    }
+    return equation;
+}
+
+/* `link` times the line's second difference, each row multiplied by its volume. */
+rapel_chain rapel_chain_of_line(const rapel_line *line, double link);
+
+/* Whether a member must be solved with pivoting, or is too near singular for stored pivots. */
+bool rapel_chain_needs_care(const rapel_chain *chain, const rapel_chain_terms *terms);

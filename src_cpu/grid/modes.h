@@ -1,0 +1,20 @@
+/* Matrix decomposition (Buzbee, Golub and Nielson, section 2), as a back end is asked for it:
+ * transform the first axes, solve one tridiagonal system per mode along axis 2, transform back. */
+#pragma once
+
+#include "grid/chain.h"
+#include "grid/view.h"
+
+typedef struct {
+    rapel_source source;
+    rapel_view target;
+    /* 2: axes 0 and 1. 1: axis 0, and axis 1 counts independent planes. 0: a single line. */
+    int transforms;
+    rapel_line line[2];
+    rapel_chain chain; /* with unit links */
+    double spacing;    /* the right side is multiplied by its square */
+    /* The system of the mode or plane k[0], k[1]. */
+    rapel_chain_terms (*system)(const void *context, int64_t k0, int64_t k1);
+    const void *context;
+    bool singular; /* system (0, 0): take off and report the offset, and return zero mean */
+} rapel_decomposition;

@@ -1,0 +1,45 @@
+#include "base/error.h"
+#include "grid/grid.h"
+
+#include <math.h>
+
+static double eigenvalue(const rapel_grid_axis *axis, int64_t k) {
+    return rapel_line_eigenvalue(&axis->line, k) / (axis->spacing * axis->spacing);
+}
+
+/* A caller who forms an eigenvalue as (2 - 2 cos) / h^2 is off by rounding at the operator's norm.
+ * On a very fine axis that would swallow honest values of lambda, hence the cap. */
+static double tolerance(const rapel_grid *grid) {
+    double norm = 0;
+    for (int axis = 0; axis < grid->dims; axis++)
+        norm += 4 / (grid->axis[axis].spacing * grid->axis[axis].spacing);
+    return 8 * DBL_EPSILON * grid->lambda + fmin(2 * DBL_EPSILON * norm, 1e-9 * grid->lambda);
+}
+
+rapel_status rapel_grid_check_resonance(const rapel_grid *grid) {
+    if (grid->lambda <= 0 || rapel_grid_unknowns(grid) == 0) return RAPEL_OK;
+    int longest = 0;
+    for (int axis = 1; axis < 3; axis++)
+        if (grid->axis[axis].line.n > grid->axis[longest].line.n) longest = axis;
+    const rapel_grid_axis *outer = &grid->axis[(longest + 1) % 3];
+    const rapel_grid_axis *inner = &grid->axis[(longest + 2) % 3];
+    const rapel_grid_axis *searched = &grid->axis[longest];
+    const double near = tolerance(grid);
+
+    for (int64_t i = 0; i < outer->line.n; i++) {
+        const double rest = grid->lambda - eigenvalue(outer, i);
+        for (int64_t j = 0; j < inner->line.n; j++) {
+            const double wanted = rest - eigenvalue(inner, j);
+            if (wanted < -near) break;
+            const int64_t k = rapel_line_nearest_mode(&searched->line, wanted * searched->spacing *
+                                                                           searched->spacing);
+            if (fabs(wanted - eigenvalue(searched, k)) <= near)
+                return RAPEL_FAIL(
+                    RAPEL_ERROR_SINGULAR,
+                    "lambda: %.17g is at resonance with a mode of this grid, so there "
+                    "is no unique solution; change lambda or the grid",
+                    grid->lambda);
+        }
+    }
+    return RAPEL_OK;
+}

@@ -1,0 +1,113 @@
+#include "kernels/careful_lines.h"
+
+#include <math.h>
+
+/* A row during elimination. It carries its sum in place of its leading entry, so that a small shift
+ * survives as it does in the pivot tables. */
+typedef struct {
+    double sum, next, right;
+} open_row;
+
+static void fold(double *values, int64_t n, double scale) {
+    for (int64_t low = 0, high = n - 1; low < high; low++, high--) {
+        const double difference = scale * (values[low] - values[high]);
+        values[low] = scale * (values[low] + values[high]);
+        values[high] = difference;
+    }
+}
+
+/* Finishes one row as x[j] - x[j+1] = right - sum x[j+1] - beyond (x[j+2] - x[j+1]). */
+static inline open_row eliminate(open_row row, rapel_equation below, double below_right,
+                                 double *right, double finished[2]) {
+    const double lead = row.sum - row.next;
+    const bool swap = fabs(below.lower) > fabs(lead);
+    const double inverse = 1 / (swap ? below.lower : lead);
+    const double pivot_sum = swap ? -below.excess : row.sum;
+    const double pivot_right = swap ? below_right : row.right;
+    const double factor = (swap ? lead : below.lower) * inverse;
+    *right = pivot_right * inverse;
+    finished[0] = pivot_sum * inverse;
+    finished[1] = swap ? below.upper * inverse : 0;
+    return (open_row){(swap ? row.sum : -below.excess) - factor * pivot_sum,
+                      swap ? -factor * below.upper : below.upper,
+                      (swap ? row.right : below_right) - factor * pivot_right};
+}
+
+static inline __attribute__((always_inline)) void
+solve_together(const rapel_chain *chain, const rapel_careful_mode *modes, double gain,
+               double *restrict values, double *restrict scratch, const int ways) {
+    const int64_t n = chain->n;
+    open_row rows[RAPEL_CAREFUL_WAYS];
+    for (int way = 0; way < ways; way++) {
+        if (chain->ring) fold(values + way * n, n, 0.5);
+        const rapel_equation first = rapel_folded_equation(chain, &modes[way].terms, 0);
+        rows[way] =
+            (open_row){-first.excess, first.upper, gain * chain->first.mass * values[way * n]};
+    }
+    for (int64_t j = 1; j < n; j++)
+        for (int way = 0; way < ways; way++) {
+            double *value = values + way * n + j;
+            rows[way] = eliminate(rows[way], rapel_folded_equation(chain, &modes[way].terms, j),
+                                  gain * rapel_chain_row_at(chain, j)->mass * *value, value - 1,
+                                  scratch + 2 * ((j - 1) * ways + way));
+        }
+    double x[RAPEL_CAREFUL_WAYS];
+    double step[RAPEL_CAREFUL_WAYS] = {0};
+    for (int way = 0; way < ways; way++)
+        values[way * n + n - 1] = x[way] = rows[way].right / rows[way].sum;
+    for (int64_t j = n - 2; j >= 0; j--)
+        for (int way = 0; way < ways; way++) {
+            const double *finished = scratch + 2 * (j * ways + way);
+            step[way] = values[way * n + j] + finished[1] * step[way] - finished[0] * x[way];
+            values[way * n + j] = x[way] += step[way];
+        }
+    for (int way = 0; way < ways && chain->ring; way++) fold(values + way * n, n, 1);
+}
+
+void rapel_solve_careful_lines(const rapel_chain *chain, const rapel_careful_mode *modes,
+                               int64_t count, double gain, double *values, double *scratch) {
+    int64_t i = 0;
+    for (; i + RAPEL_CAREFUL_WAYS <= count; i += RAPEL_CAREFUL_WAYS)
+        solve_together(chain, modes + i, gain, values + i * chain->n, scratch, RAPEL_CAREFUL_WAYS);
+    for (; i < count; i++)
+        solve_together(chain, modes + i, gain, values + i * chain->n, scratch, 1);
+}
+
+static double volume_of(const rapel_chain *chain) {
+    return chain->n == 1 ? chain->first.mass
+                         : (double)(chain->n - 2) + chain->first.mass + chain->last.mass;
+}
+
+static double remove_mean(const rapel_chain *chain, double *values) {
+    const int64_t last = chain->n - 1;
+    double sums[4] = {(chain->first.mass - 1) * values[0], (chain->last.mass - 1) * values[last]};
+    int64_t j = 0;
+    for (; j + 3 <= last; j += 4)
+        for (int part = 0; part < 4; part++) sums[part] += values[j + part];
+    for (; j <= last; j++) sums[0] += values[j];
+    const double mean = (sums[0] + sums[1] + sums[2] + sums[3]) / volume_of(chain);
+    for (j = 0; j <= last; j++) values[j] -= mean;
+    return mean;
+}
+
+double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *values) {
+    const int64_t n = chain->n;
+    /* The second pass takes off the rounding of the first, which would grow as n^2. */
+    double mean = remove_mean(chain, values);
+    mean += remove_mean(chain, values);
+    values[0] *= chain->first.mass;
+    /* The flux is a running sum of the right side, and the solution one of the flux. */
+    double flux = 0;
+    double x = 0;
+    for (int64_t j = 0; j < n; j++) {
+        x += flux;
+        flux += gain * values[j];
+        values[j] = x;
+    }
+    if (chain->ring) {
+        const double closing_flux = x / (double)n;
+        for (int64_t j = 0; j < n; j++) values[j] -= closing_flux * (double)j;
+    }
+    remove_mean(chain, values);
+    return mean;
+}

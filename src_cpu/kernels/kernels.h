@@ -1,0 +1,55 @@
+/* The vector kernels, built once per precision and instruction set, and the stages they run. */
+#pragma once
+
+#include "fft/transform.h"
+#include "grid/modes.h"
+#include "grid/pivots.h"
+#include "kernels/team.h"
+
+/* A mode that the sweeps cannot take. It is lifted out and solved by itself, in double. */
+typedef struct {
+    int64_t k[2];
+    rapel_chain_terms terms;
+} rapel_careful_mode;
+
+/* Matrix decomposition in two sweeps over memory. Going up axis 2, each block of rows (with two
+ * transforms, each plane) is transformed and eliminated while in cache; coming down, it is
+ * back-substituted and transformed back. In between, the modes wait in the target itself.
+ *
+ * A pivot group is one vector of modes, or with two transforms a square tile of them. Axis 2 is cut
+ * into segments that start from zero and are joined afterwards. */
+typedef struct {
+    rapel_decomposition spec;
+    rapel_transform transform[2];
+    rapel_pivot_table pivots;
+    int64_t row_vectors;   /* modes along axis 0, in vectors */
+    int64_t row_blocks;    /* modes along axis 1, in vectors; 1 with a single transform */
+    int64_t layer_vectors; /* all modes at one place on axis 2 */
+    int64_t planes;
+    int segments;
+    bool planes_in_parallel;
+
+    /* A row keeps its first modes in the target, and the rest in the overflow workspace. */
+    int64_t least_vectors_in_target;
+    int64_t overflow_layer_vectors;
+
+    double gain_in, gain_out; /* of the two recurrences */
+    double offset_gain;       /* from the mean of mode (0, 0) to that of f */
+    const rapel_careful_mode *careful;
+    const int64_t *careful_start; /* per plane, and one past the last */
+
+    /* Offsets into the workspace of a plane, which is the team's or else the thread's own. */
+    int64_t carries_at, overflow_at, careful_values_at;
+    /* Offsets into the thread's own. */
+    int64_t plane_at, slots_at, strips_at, join_at, line_at;
+} rapel_cpu_decomposition;
+
+typedef struct {
+    int lanes, widest_radix;
+    void (*decompose)(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
+                      const rapel_team *team);
+} rapel_kernels;
+
+/* NULL if this build or this processor lacks the instruction set. */
+const rapel_kernels *rapel_kernels_for(rapel_isa isa, rapel_precision precision);
+rapel_isa rapel_widest_isa(void);

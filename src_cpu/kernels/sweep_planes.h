@@ -1,0 +1,141 @@
+/* The two sweeps with two transforms: a plane at a time.
+ *
+ * Axis 1 goes first, in strips whose lanes lie along memory. One transposition then serves axis 0,
+ * and the modes are eliminated and stored as they are, with lanes across axis 1. */
+#pragma once
+
+#include "kernels/bundles.h"
+#include "kernels/sweep.h"
+#include "kernels/transforms.h"
+
+static inline vec *strip_at(const sweep *s, int64_t strip) {
+    /* An odd pitch keeps the strips out of each other's cache sets. */
+    return (vec *)(s->team->own + s->stage->strips_at) +
+           strip * (s->stage->transform[1].slot_count | 1);
+}
+
+static inline stream plane_rows(const sweep *s, const rapel_view *view, int64_t first_row,
+                                int64_t rows, int64_t layer, rapel_range segment) {
+    if (layer < segment.begin || layer >= segment.end || first_row >= view->n[1] ||
+        view->stride[0] != 1)
+        return (stream){0};
+    const real *start = (const real *)s->arrays->array[view->array] +
+                        rapel_view_offset(view, (int64_t[]){0, first_row, layer});
+    return stream_of(start, view->n[0], view->stride[1], rapel_min(rows, view->n[1] - first_row));
+}
+
+/* Between one block of axis 1's modes in all strips, and the points of axis 0. */
+SPECIALISED void turn_block(const sweep *s, int64_t block, vec *slots, const bool upward) {
+    const rapel_transform *along_rows = &s->stage->transform[0];
+    const int32_t *mode_slots = s->stage->transform[1].mode_slots + block * LANES;
+    const vec signs = along_rows->alternating ? alternate(1, -1) : splat(1);
+    const int64_t strips = s->stage->row_vectors;
+    const int64_t pitch = strip_at(s, 1) - strip_at(s, 0);
+    vec *modes[LANES];
+    UNROLLED
+    for (int r = 0; r < LANES; r++) modes[r] = strip_at(s, 0) + mode_slots[r];
+    for (int64_t strip = 0; strip < strips; strip++) {
+        const int32_t *slot_of = along_rows->point_slots + strip * LANES;
+        vec tile[LANES];
+        if (upward) {
+            UNROLLED
+            for (int r = 0; r < LANES; r++) tile[r] = signs * modes[r][strip * pitch];
+            scatter_tile(tile, slots, slot_of);
+        } else {
+            gather_tile(tile, slots, slot_of);
+            UNROLLED
+            for (int r = 0; r < LANES; r++) modes[r][strip * pitch] = signs * tile[r];
+        }
+    }
+}
+
+SPECIALISED void sweep_tiles(const sweep *s, int64_t block, int64_t layer, vec *slots, vec *carries,
+                             const bool upward) {
+    const rapel_cpu_decomposition *stage = s->stage;
+    const rapel_pivot_table pivots = stage->pivots;
+    const real gain = upward ? gain_in_at(stage, layer) : (real)stage->gain_out;
+    const int64_t vectors = stage->row_vectors;
+    const int64_t in_target = s->vectors_in_target;
+    const int32_t *slot_of = stage->transform[0].mode_slots;
+    mode_row rows[LANES];
+    for (int r = 0; r < LANES; r++) rows[r] = mode_row_at(s, block * LANES + r, layer);
+    for (int64_t v = 0; v < vectors; v++, slot_of += LANES) {
+        const int64_t group = block * vectors + v;
+        const vec *multipliers =
+            (const vec *)pivots.values + rapel_pivot_entry(&pivots, group, layer) * LANES;
+        vec *carry = carries + group * LANES;
+        UNROLLED
+        for (int r = 0; r < LANES; r++) {
+            vec *kept = (v < in_target ? rows[r].head : rows[r].tail) + v;
+            if (upward)
+                *kept = carry[r] = eliminated(slots[slot_of[r]], carry[r], gain, multipliers[r]);
+            else
+                slots[slot_of[r]] = carry[r] = substituted(*kept, carry[r], gain, multipliers[r]);
+        }
+    }
+}
+
+/* The careful modes are ordered by k[1]. Returns the first of the next block. */
+static inline int64_t exchange_careful_block(const sweep *s, int64_t i, int64_t block,
+                                             int64_t layer, vec *slots, const bool outward) {
+    for (; i < s->careful_count && s->careful[i].k[1] / LANES == block; i++) {
+        const int64_t *k = s->careful[i].k;
+        real *mode = (real *)&slots[s->stage->transform[0].mode_slots[k[0]]] + k[1] % LANES;
+        double *value = s->careful_values + i * s->stage->spec.chain.n + layer;
+        if (outward)
+            *value = *mode;
+        else
+            *mode = (real)*value;
+    }
+    return i;
+}
+
+static void sweep_planes_up(const sweep *s, int64_t segment) {
+    const rapel_cpu_decomposition *stage = s->stage;
+    const rapel_decomposition *spec = &stage->spec;
+    const rapel_range layers = segment_layers(stage, segment);
+    vec *slots = (vec *)(s->team->own + stage->slots_at);
+    for (int64_t layer = layers.begin; layer < layers.end; layer++) {
+        lookahead idle = {0};
+        for (int64_t strip = 0; strip < stage->row_vectors; strip++) {
+            bundle lines = bundle_at(&spec->target, 1, 0, (int64_t[]){strip * LANES, 0, layer},
+                                     &stage->transform[1]);
+            lines.plateau = s->plateau;
+            load_bundle(&lines, &spec->source, s->arrays, strip_at(s, strip));
+            analyse(&stage->transform[1], strip_at(s, strip), &idle);
+        }
+        for (int64_t block = 0, careful = 0; block < stage->row_blocks; block++) {
+            lookahead ahead = {
+                .now = plane_rows(s, &spec->target, block * LANES, LANES, layer, layers),
+                .then = plane_rows(s, &spec->source.view, block * LANES, LANES, layer + 1, layers)};
+            turn_block(s, block, slots, true);
+            analyse(&stage->transform[0], slots, &ahead);
+            careful = exchange_careful_block(s, careful, block, layer, slots, true);
+            sweep_tiles(s, block, layer, slots, segment_carries(s, segment), true);
+        }
+    }
+}
+
+static void sweep_planes_down(const sweep *s, int64_t segment) {
+    const rapel_cpu_decomposition *stage = s->stage;
+    const rapel_decomposition *spec = &stage->spec;
+    const rapel_range layers = segment_layers(stage, segment);
+    vec *slots = (vec *)(s->team->own + stage->slots_at);
+    for (int64_t layer = layers.end - 1; layer >= layers.begin; layer--) {
+        for (int64_t block = 0, careful = 0; block < stage->row_blocks; block++) {
+            lookahead ahead = {
+                .now = plane_rows(s, &spec->target, (block + 1) * LANES, LANES, layer, layers)};
+            sweep_tiles(s, block, layer, slots, segment_carries(s, segment), false);
+            careful = exchange_careful_block(s, careful, block, layer, slots, false);
+            synthesise(&stage->transform[0], slots, &ahead);
+            turn_block(s, block, slots, false);
+        }
+        lookahead idle = {0};
+        for (int64_t strip = 0; strip < stage->row_vectors; strip++) {
+            const bundle lines = bundle_at(
+                &spec->target, 1, 0, (int64_t[]){strip * LANES, 0, layer}, &stage->transform[1]);
+            synthesise(&stage->transform[1], strip_at(s, strip), &idle);
+            store_bundle(&lines, &spec->target, s->arrays, strip_at(s, strip));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+/* The vector type of one kernel build, from KERNEL_VECTOR_BYTES and KERNEL_REAL_BYTES. */
+#pragma once
+
+#include "grid/pivots.h"
+
+#if KERNEL_REAL_BYTES == 4
+typedef float real;
+typedef int32_t real_bits;
+#define PRECISION RAPEL_F32
+#else
+typedef double real;
+typedef int64_t real_bits;
+#define PRECISION RAPEL_F64
+#endif
+
+#define LANES (KERNEL_VECTOR_BYTES / KERNEL_REAL_BYTES)
+
+typedef real vec __attribute__((vector_size(KERNEL_VECTOR_BYTES), may_alias));
+typedef real_bits vec_bits __attribute__((vector_size(KERNEL_VECTOR_BYTES)));
+typedef real unaligned_vec
+    __attribute__((vector_size(KERNEL_VECTOR_BYTES), aligned(sizeof(real)), may_alias));
+
+/* Specialises a function for the constant arguments of each call. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* For loops whose count is a constant once their function is specialised. */
+#define UNROLLED _Pragma("GCC unroll 16")
+
+#define LANES_2(each, at, ...) each(at, __VA_ARGS__), each((at) + 1, __VA_ARGS__)
+#define LANES_4(each, at, ...) LANES_2(each, at, __VA_ARGS__), LANES_2(each, (at) + 2, __VA_ARGS__)
+#define LANES_8(each, at, ...) LANES_4(each, at, __VA_ARGS__), LANES_4(each, (at) + 4, __VA_ARGS__)
+#define LANES_16(each, at, ...) LANES_8(each, at, __VA_ARGS__), LANES_8(each, (at) + 8, __VA_ARGS__)
+#if LANES == 2
+#define EACH_LANE(each, ...) LANES_2(each, 0, __VA_ARGS__)
+#elif LANES == 4
+#define EACH_LANE(each, ...) LANES_4(each, 0, __VA_ARGS__)
+#elif LANES == 8
+#define EACH_LANE(each, ...) LANES_8(each, 0, __VA_ARGS__)
+#else
+#define EACH_LANE(each, ...) LANES_16(each, 0, __VA_ARGS__)
+#endif
+
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vec_bits){__VA_ARGS__})
+#endif
+
+SPECIALISED vec load(const real *from) {
+    return *(const unaligned_vec *)from;
+}
+
+SPECIALISED void store(real *to, vec value) {
+    *(unaligned_vec *)to = value;
+}
+
+#define EVEN_OR_ODD(lane, even, odd) ((lane) % 2 == 0 ? (even) : (odd))
+
+SPECIALISED vec alternate(real even, real odd) {
+    return (vec){EACH_LANE(EVEN_OR_ODD, even, odd)};
+}
+
+SPECIALISED vec splat(real value) {
+    return alternate(value, value);
+}
+
+/* Within each `group` of lanes: every second `unit` of the first operand, then of the second. These
+ * are the shuffles that every instruction set does in one step. */
+#define UNZIP_LANE(lane, unit, group, odd)                                                         \
+    ((lane) / (group) * (group) + ((lane) % (group) >= (group) / 2 ? LANES : 0) +                  \
+     (2 * ((lane) % ((group) / 2) / (unit)) + (odd)) * (unit) + (lane) % (unit))
+
+#define UNZIP_ROWS(tile, distance, unit, group)                                                    \
+    UNROLLED                                                                                       \
+    for (int pair = 0; pair < LANES / 2; pair++) {                                                 \
+        const int row = pair / (distance)*2 * (distance) + pair % (distance);                      \
+        const vec low = (tile)[row];                                                               \
+        const vec high = (tile)[row + (distance)];                                                 \
+        (tile)[row] = SHUFFLE(low, high, EACH_LANE(UNZIP_LANE, unit, group, 0));                   \
+        (tile)[row + (distance)] = SHUFFLE(low, high, EACH_LANE(UNZIP_LANE, unit, group, 1));      \
+    }
+
+#define NARROW_LANES (16 / KERNEL_REAL_BYTES)
+
+SPECIALISED void transpose(vec tile[LANES]) {
+    UNZIP_ROWS(tile, 1, 1, NARROW_LANES)
+#if NARROW_LANES == 4
+    UNZIP_ROWS(tile, 2, 1, NARROW_LANES)
+#endif
+#if KERNEL_VECTOR_BYTES >= 32
+    UNZIP_ROWS(tile, NARROW_LANES, NARROW_LANES, LANES)
+#endif
+#if KERNEL_VECTOR_BYTES >= 64
+    UNZIP_ROWS(tile, 2 * NARROW_LANES, NARROW_LANES, LANES)
+#endif
+}
+
+/* value times a multiplier from a pivot table. */
+SPECIALISED vec times_multiplier(vec value, vec stored) {
+    const vec_bits whole = RAPEL_IS_DISTANCE_FROM_ONE(stored);
+    return stored * value + (vec)((vec_bits)value & whole);
+}
