@@ -1,0 +1,70 @@
+find_library(CMOCKA_LIBRARY cmocka REQUIRED)
+find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+find_library(FFTW_LONG_LIBRARY fftw3l REQUIRED)
+find_package(Threads REQUIRED)
+
+add_library(test_support STATIC
+  support/arrays.c support/fields.c support/oracle_matrix.c support/oracle_spectral.c
+  support/trial.c)
+rapel_configure_target(test_support)
+target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_link_libraries(test_support PUBLIC
+  ${CMOCKA_LIBRARY} ${LAPACKE_LIBRARY} ${FFTW_LONG_LIBRARY} Threads::Threads m)
+if(RAPEL_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+  if(OpenMP_C_FOUND)
+    target_link_libraries(test_support PUBLIC OpenMP::OpenMP_C)
+  endif()
+endif()
+
+function(rapel_test_program name)
+  add_executable(${name} ${ARGN})
+  rapel_configure_target(${name})
+  target_link_libraries(${name} PRIVATE test_support rapel)
+endfunction()
+
+# rapel_test(<label> <program> <variant words>...)
+function(rapel_test label program)
+  string(JOIN "." name ${program} ${ARGN})
+  add_test(NAME ${name} COMMAND ${program} ${ARGN})
+  # Tests run more threads than there are cores, so waiting ones must sleep.
+  set_tests_properties(${name} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77 TIMEOUT 900
+    ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+endfunction()
+
+rapel_test_program(suite
+  suite/main.c suite/known_answers.c suite/large_grids.c suite/plan_use.c suite/small_grids.c)
+rapel_test_program(refusals api/refusals.c)
+rapel_test_program(queries api/queries.c)
+rapel_test_program(rounding rounding.c)
+
+get_target_property(library_objects rapel SOURCES)
+add_executable(allocation api/allocation.c ${library_objects})
+rapel_configure_target(allocation)
+target_link_libraries(allocation PRIVATE test_support)
+target_link_options(allocation PRIVATE -Wl,--wrap=malloc,--wrap=free)
+
+set(methods fourier)
+set(instruction_sets baseline)
+if(TARGET rapel_kernels_avx2_f64)
+  list(APPEND instruction_sets avx2 avx512)
+endif()
+
+foreach(method ${methods})
+  foreach(precision f64 f32)
+    foreach(isa ${instruction_sets})
+      rapel_test(cpu suite ${method} cpu ${precision} ${isa})
+    endforeach()
+  endforeach()
+  rapel_test(api allocation ${method} cpu)
+endforeach()
+rapel_test(api refusals)
+rapel_test(api queries)
+rapel_test(rounding rounding cpu)
+
+if(NOT RAPEL_SANITIZE AND NOT CMAKE_CROSSCOMPILING AND BUILD_SHARED_LIBS)
+  add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install.sh
+    ${CMAKE_COMMAND} ${CMAKE_C_COMPILER} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set_tests_properties(install PROPERTIES LABELS install)
+endif()

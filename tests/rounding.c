@@ -1,0 +1,62 @@
+/* Rounding error at 4096^2 intervals, relative to the exact discrete solution. Prints each figure.
+ *
+ * The smooth right side is solved by the spectral oracle like the random one. Both are exact in
+ * float, so one oracle serves every method and precision. */
+#include "support/trial.h"
+
+enum { INTERVALS = 4096 };
+
+typedef struct {
+    rapel_method method;
+    double limit[2]; /* double, float */
+} target;
+
+static const target targets[] = {{RAPEL_FOURIER, {1e-13, 1e-5}}};
+
+static void make_smooth(fields *input) {
+    const int64_t n = input->problem.axis[0].n;
+    for (int64_t j = 0; j < n; j++)
+        for (int64_t i = 0; i < n; i++) {
+            const double x = (double)i / INTERVALS;
+            const double y = (double)j / INTERVALS;
+            input->f[j * n + i] = (float)(1 + x * x - 2 * x * y * y + 4 * y * (1 - y) * x);
+        }
+}
+
+static void check_kind(int kind, bool smooth) {
+    const rapel_axis axis = axis_of(kind, INTERVALS + (kind == NODES_DD), 1);
+    fields input = random_fields(&(rapel_problem){2, {axis, axis}}, 1, false, 4096);
+    if (smooth) make_smooth(&input);
+    solution exact = solve_spectrally(&input);
+    bool within = true;
+    for (int i = 0; i < COUNT(targets); i++)
+        for (rapel_precision precision = RAPEL_F64; precision <= RAPEL_F32; precision++) {
+            variant.method = targets[i].method;
+            variant.precision = precision;
+            solution got = solve_once(&input, (usage){0});
+            const double error = relative_error(&input, &got, &exact);
+            print_message("%-15s %-6s %s f, %s: %.1e\n", rapel_method_name(variant.method),
+                          precision == RAPEL_F32 ? "float" : "double", smooth ? "smooth" : "random",
+                          describe(&input.problem), error);
+            within = within && error <= targets[i].limit[precision];
+            free_solution(&got);
+        }
+    free_solution(&exact);
+    free_fields(&input);
+    assert_true(within);
+}
+
+static void smooth_and_random(void **state) {
+    check_kind(*(int *)*state, true);
+    check_kind(*(int *)*state, false);
+}
+
+int main(int count, char **words) {
+    choose_variant(count - 1, words + 1);
+    const struct CMUnitTest tests[] = {
+        {"Dirichlet nodes", smooth_and_random, .initial_state = &(int){NODES_DD}},
+        {"Neumann cells", smooth_and_random, .initial_state = &(int){NN}},
+        {"periodic", smooth_and_random, .initial_state = &(int){PP}},
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,37 @@
+/* Problems and their data, packed and in double. */
+#pragma once
+
+#include "support/testing.h"
+
+enum { SIDE_PAIRS = 5, AXIS_KINDS = 10 };
+
+/* kind % 5: DD, DN, ND, NN, periodic. kind / 5: cells, nodes. */
+enum { DD, DN, ND, NN, PP, NODES_DD, NODES_DN, NODES_ND, NODES_NN, NODES_PP };
+
+/* Raises n to the two points that bounded nodes need. */
+rapel_axis axis_of(int kind, int64_t n, double length);
+
+int64_t axis_points(const rapel_problem *problem, int axis);
+int64_t problem_points(const rapel_problem *problem);
+int64_t side_points(const rapel_problem *problem, int axis);
+double axis_spacing(const rapel_axis *axis);
+bool is_singular(const rapel_problem *problem);
+
+typedef struct {
+    rapel_problem problem;
+    int64_t batch;
+    double *f;
+    double *boundary[3][2]; /* NULL: none */
+} fields;
+
+typedef struct {
+    double *u, *offset;
+} solution;
+
+fields random_fields(const rapel_problem *problem, int64_t batch, bool with_data, uint64_t seed);
+solution new_solution(const fields *input);
+void free_fields(fields *input);
+void free_solution(solution *output);
+
+/* For messages. The text lasts until the next call. */
+const char *describe(const rapel_problem *problem);

@@ -1,0 +1,159 @@
+#include "support/trial.h"
+
+#include <float.h>
+#include <stdio.h>
+
+rapel_options variant;
+
+static bool read_word(const char *word) {
+    const rapel_options before = variant;
+    for (int value = 1; value < 8; value++) {
+        if (strcmp(word, rapel_method_name((rapel_method)value)) == 0)
+            variant.method = (rapel_method)value;
+        if (strcmp(word, rapel_backend_name((rapel_backend)value)) == 0)
+            variant.backend = (rapel_backend)value;
+        if (strcmp(word, rapel_isa_name((rapel_isa)value)) == 0) variant.isa = (rapel_isa)value;
+    }
+    if (strcmp(word, "f32") == 0) variant.precision = RAPEL_F32;
+    return variant.method != before.method || variant.backend != before.backend ||
+           variant.isa != before.isa || variant.precision != before.precision ||
+           strcmp(word, "f64") == 0 || strcmp(word, "auto") == 0;
+}
+
+void choose_variant(int count, char **words) {
+    enum { SKIPPED = 77 };
+    for (int i = 0; i < count; i++) require(read_word(words[i]), "unknown word %s", words[i]);
+    const rapel_problem problem = {.dims = 2, .axis = {{.n = 8, .hi = 1}, {.n = 8, .hi = 1}}};
+    rapel_plan *plan = NULL;
+    const rapel_status status = rapel_plan_create(&plan, &problem, &variant);
+    rapel_plan_destroy(plan);
+    const bool lacks_isa =
+        status == RAPEL_ERROR_UNSUPPORTED && strstr(rapel_last_error(), "processor lacks");
+    if (lacks_isa || status == RAPEL_ERROR_NO_DEVICE) {
+        printf("skipped: %s\n", rapel_last_error());
+        exit(SKIPPED); // NOLINT(concurrency-mt-unsafe)
+    }
+}
+
+double variant_epsilon(void) {
+    return variant.precision == RAPEL_F32 ? FLT_EPSILON : DBL_EPSILON;
+}
+
+bool variant_takes_positive_lambda(void) {
+    return variant.method == RAPEL_METHOD_AUTO || variant.method == RAPEL_FOURIER;
+}
+
+trial begin_trial(const fields *input, usage how) {
+    const rapel_problem *problem = &input->problem;
+    trial run = {.input = input, .options = variant, .in_place = how.in_place};
+    run.f = new_grid_array(problem, input->batch, how.f_layout, variant.precision);
+    fill_array(&run.f, input->f);
+    if (!how.in_place)
+        run.own_u = new_grid_array(problem, input->batch, how.u_layout, variant.precision);
+    run.offset = new_packed_array(input->batch, variant.precision);
+    run.args.offset = array_pointer(&run.offset);
+    for (int axis = 0; axis < 3; axis++)
+        for (int side = 0; side < 2; side++) {
+            if (!input->boundary[axis][side]) continue;
+            array *data = &run.boundary[axis][side];
+            *data = new_packed_array(input->batch * side_points(problem, axis), variant.precision);
+            fill_array(data, input->boundary[axis][side]);
+            run.args.boundary[axis][side] = array_pointer(data);
+        }
+    run.options.batch = input->batch;
+    run.options.threads = how.threads;
+    run.options.f_layout = run.f.layout;
+    run.options.u_layout = how.in_place ? run.f.layout : run.own_u.layout;
+    require(rapel_plan_create(&run.plan, problem, &run.options) == RAPEL_OK, "%s: %s",
+            describe(problem), rapel_last_error());
+    return run;
+}
+
+void *trial_u(const trial *run) {
+    return array_pointer(run->in_place ? &run->f : &run->own_u);
+}
+
+solution solve_trial(trial *run) {
+    const int64_t count = run->input->batch * problem_points(&run->input->problem);
+    const solution got = new_solution(run->input);
+    double *before = new_doubles(count);
+    read_array(&run->f, before);
+    require_ok(rapel_solve(run->plan, array_pointer(&run->f), trial_u(run), &run->args));
+    read_array(&run->f, got.u);
+    if (!run->in_place) {
+        require(memcmp(before, got.u, (size_t)count * sizeof(double)) == 0, "f was changed");
+        read_array(&run->own_u, got.u);
+    }
+    read_array(&run->offset, got.offset);
+    free(before);
+    return got;
+}
+
+void end_trial(trial *run) {
+    rapel_plan_destroy(run->plan);
+    free_array(&run->f);
+    free_array(&run->own_u);
+    free_array(&run->offset);
+    for (int data = 0; data < 6; data++) free_array(&run->boundary[data / 2][data % 2]);
+}
+
+solution solve_once(const fields *input, usage how) {
+    trial run = begin_trial(input, how);
+    const solution got = solve_trial(&run);
+    end_trial(&run);
+    return got;
+}
+
+double relative_error(const fields *input, const solution *got, const solution *exact) {
+    const int64_t points = problem_points(&input->problem);
+    double error = 0;
+    for (int64_t start = 0; start < input->batch * points; start += points)
+        error = worse(error, largest_difference(got->u + start, exact->u + start, points) /
+                                 fmax(largest(exact->u + start, points), DBL_MIN));
+    return error;
+}
+
+static void require_offsets(const fields *input, const solution *got, const solution *exact,
+                            double right_side) {
+    const double allowed = is_singular(&input->problem) ? 8 * variant_epsilon() * right_side : 0;
+    const double error = largest_difference(got->offset, exact->offset, input->batch);
+    require(error <= allowed, "%s: offset is off by %g", describe(&input->problem), error);
+}
+
+void check_fields(const fields *input, usage how) {
+    oracle_norms norms;
+    solution exact = solve_assembled(input, &norms);
+    solution got = solve_once(input, how);
+    const int64_t count = input->batch * problem_points(&input->problem);
+    const double size = largest(exact.u, count);
+    /* The solver's own rounding, and what rounding the right side once can do. */
+    double allowed = variant_epsilon() * (32 * size + norms.inverse * norms.right_side);
+    /* Near a resonance, the rounding of lambda and the eigenvalues counts too. */
+    if (input->problem.lambda > 0) allowed += 4 * DBL_EPSILON * norms.matrix * norms.inverse * size;
+    const double error = largest_difference(got.u, exact.u, count);
+    require(error <= allowed,
+            "%s; batch %d, layouts %d %d, in place %d, threads %d: error %g, allowed %g",
+            describe(&input->problem), (int)input->batch, how.f_layout, how.u_layout, how.in_place,
+            how.threads, error, allowed);
+    require_offsets(input, &got, &exact, norms.right_side);
+    free_solution(&got);
+    free_solution(&exact);
+}
+
+void check_problem(const rapel_problem *problem, int64_t batch, usage how) {
+    fields input = random_fields(problem, batch, true, (uint64_t)problem_points(problem));
+    check_fields(&input, how);
+    free_fields(&input);
+}
+
+void check_large_fields(const fields *input, usage how, double epsilons) {
+    solution exact = solve_spectrally(input);
+    solution got = solve_once(input, how);
+    const double error = relative_error(input, &got, &exact) / variant_epsilon();
+    require(error <= epsilons, "%s; layouts %d %d, threads %d: error of %g epsilons",
+            describe(&input->problem), how.f_layout, how.u_layout, how.threads, error);
+    require_offsets(input, &got, &exact,
+                    largest(input->f, input->batch * problem_points(&input->problem)));
+    free_solution(&got);
+    free_solution(&exact);
+}

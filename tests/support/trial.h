@@ -1,0 +1,52 @@
+/* Runs the library as a caller would, in the variant that the test program was started with. */
+#pragma once
+
+#include "support/arrays.h"
+#include "support/oracle.h"
+
+/* The method, back end, precision and instruction set under test. */
+extern rapel_options variant;
+
+/* Reads the variant from words such as "fourier cpu f32 avx2". Exits with CTest's code for a skip
+ * if this machine cannot run it. */
+void choose_variant(int count, char **words);
+
+double variant_epsilon(void);
+bool variant_takes_positive_lambda(void);
+
+typedef struct {
+    layout_kind f_layout, u_layout;
+    bool in_place; /* with f's layout */
+    int threads;
+} usage;
+
+/* A plan with its arrays. */
+typedef struct {
+    const fields *input;
+    rapel_options options;
+    rapel_plan *plan;
+    array f, own_u, offset, boundary[3][2];
+    bool in_place;
+    rapel_solve_args args;
+} trial;
+
+trial begin_trial(const fields *input, usage how);
+void *trial_u(const trial *run);
+
+/* Solves, and requires that f and all gaps are untouched. */
+solution solve_trial(trial *run);
+void end_trial(trial *run);
+
+solution solve_once(const fields *input, usage how);
+
+/* The largest error of any member, relative to that member's largest value. */
+double relative_error(const fields *input, const solution *got, const solution *exact);
+
+/* Solves, and compares u and the offset with the assembled matrix's. */
+void check_fields(const fields *input, usage how);
+
+/* The same with random f and boundary data. */
+void check_problem(const rapel_problem *problem, int64_t batch, usage how);
+
+/* Solves, and compares with the spectral oracle. */
+void check_large_fields(const fields *input, usage how, double epsilons);
