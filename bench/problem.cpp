@@ -1,0 +1,106 @@
+#include "problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <random>
+
+std::string Shape::name() const {
+    static const char *const side_names[] = {"neumann", "dirichlet", "periodic"};
+    std::string text = side_names[static_cast<int>(sides)];
+    for (int axis = 0; axis < dims(); axis++)
+        text += (axis == 0 ? "/" : "x") + std::to_string(intervals[axis]);
+    return text;
+}
+
+rapel_problem Shape::problem() const {
+    static const rapel_boundary kinds[] = {RAPEL_NEUMANN, RAPEL_DIRICHLET, RAPEL_PERIODIC};
+    rapel_problem result{};
+    result.dims = dims();
+    for (int i = 0; i < dims(); i++) {
+        rapel_axis &axis = result.axis[i];
+        axis.n = n(i);
+        axis.hi = static_cast<double>(intervals[i]);
+        axis.centering = has_walls() ? RAPEL_NODES : RAPEL_CELLS;
+        axis.boundary[0] = axis.boundary[1] = kinds[static_cast<int>(sides)];
+    }
+    return result;
+}
+
+namespace {
+
+template <typename Real>
+Buffer<Real> allocate(int64_t count) {
+    const size_t alignment = 64;
+    const size_t bytes = (static_cast<size_t>(count) * sizeof(Real) / alignment + 1) * alignment;
+    Buffer<Real> buffer(static_cast<Real *>(std::aligned_alloc(alignment, bytes)), std::free);
+    if (!buffer) throw std::bad_alloc();
+    std::fill_n(buffer.get(), count, Real(0));
+    return buffer;
+}
+
+template <typename Visit>
+void for_each_unknown(const Shape &shape, Visit visit) {
+    const int64_t wall = shape.has_walls() ? 1 : 0;
+    const int64_t wall_2 = shape.dims() == 3 ? wall : 0;
+    for (int64_t k = wall_2; k < shape.n(2) - wall_2; k++)
+        for (int64_t j = wall; j < shape.n(1) - wall; j++)
+            for (int64_t i = wall; i < shape.n(0) - wall; i++)
+                visit((k * shape.n(1) + j) * shape.n(0) + i, std::array<int64_t, 3>{i, j, k});
+}
+
+} // namespace
+
+// Small integers make f exact in either precision.
+template <typename Real>
+Fields<Real>::Fields(const Shape &grid)
+    : shape(grid), exact(allocate<Real>(grid.points())), f(allocate<Real>(grid.points())),
+      u(allocate<Real>(grid.points())) {
+    std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must be comparable
+    for_each_unknown(shape, [&](int64_t point, auto) {
+        exact[point] = static_cast<Real>(random() % 2001) - 1000;
+    });
+    const bool periodic = shape.sides == Sides::periodic;
+    for_each_unknown(shape, [&](int64_t point, auto at) {
+        int64_t stride = 1;
+        for (int axis = 0; axis < shape.dims(); stride *= shape.n(axis++)) {
+            const int64_t last = shape.n(axis) - 1;
+            const int64_t below = at[axis] > 0 ? -1 : periodic ? last : 0;
+            const int64_t above = at[axis] < last ? 1 : periodic ? -last : 0;
+            f[point] +=
+                exact[point + below * stride] + exact[point + above * stride] - 2 * exact[point];
+        }
+    });
+}
+
+template <typename Real>
+Fields<Real> &Fields<Real>::of(const Shape &shape) {
+    static std::unique_ptr<Fields> latest;
+    if (!latest || latest->shape.name() != shape.name()) {
+        latest.reset();
+        latest = std::make_unique<Fields>(shape);
+    }
+    return *latest;
+}
+
+template <typename Real>
+bool Fields<Real>::take_answer() {
+    // A singular problem's solutions differ by a constant.
+    const double shift = shape.has_walls() ? 0 : static_cast<double>(u[0]) - exact[0];
+    // Rounding in f's modes is amplified most along the longest axis.
+    const auto longest =
+        static_cast<double>(*std::max_element(shape.intervals.begin(), shape.intervals.end()));
+    const double amplification =
+        10 + longest * longest / std::sqrt(static_cast<double>(shape.points()));
+    const double allowed =
+        1000 * std::min(0.1, 20 * amplification * std::numeric_limits<Real>::epsilon());
+    bool right = true;
+    for_each_unknown(shape, [&](int64_t point, auto) {
+        right = right && std::abs(u[point] - shift - exact[point]) <= allowed;
+        u[point] = 0;
+    });
+    return right;
+}
+
+template struct Fields<float>;
+template struct Fields<double>;

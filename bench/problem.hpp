@@ -1,0 +1,45 @@
+// The problems that are timed, and the check that every timed answer must pass.
+#pragma once
+
+#include <rapel.h>
+
+#include <array>
+#include <cstdlib>
+#include <memory>
+#include <string>
+
+enum class Sides { neumann_cells, dirichlet_nodes, periodic };
+
+// Unit spacing, so that a thin grid is not also stretched.
+struct Shape {
+    std::array<int64_t, 3> intervals; // zero: no such axis
+    Sides sides = Sides::neumann_cells;
+
+    int dims() const { return intervals[2] > 0 ? 3 : 2; }
+    bool has_walls() const { return sides == Sides::dirichlet_nodes; }
+    int64_t n(int axis) const {
+        return axis < dims() ? intervals[axis] + (has_walls() ? 1 : 0) : 1;
+    }
+    int64_t points() const { return n(0) * n(1) * n(2); }
+    std::string name() const;
+    rapel_problem problem() const;
+};
+
+template <typename Real>
+using Buffer = std::unique_ptr<Real[], decltype(&std::free)>;
+
+// A known u and the f that it solves, shared by all solvers of one shape.
+template <typename Real>
+struct Fields {
+    explicit Fields(const Shape &grid);
+
+    // The latest one is kept, since making it takes longer than most solves.
+    static Fields &of(const Shape &shape);
+
+    // Whether `u` is the known one to within the rounding of a plain solver. Spoils `u`, so that a
+    // solver cannot pass on another's answer.
+    bool take_answer();
+
+    Shape shape;
+    Buffer<Real> exact, f, u;
+};

@@ -1,0 +1,114 @@
+#include "timings.hpp"
+
+#include "fftw_thomas.h"
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <limits>
+#include <vector>
+
+namespace {
+
+bool failed = false;
+
+void fail(benchmark::State &state, const char *why) {
+    failed = true;
+    state.SkipWithError(why);
+}
+
+// Other work on the machine only ever adds time, so the best run is the figure to compare.
+template <typename Work>
+void measure(benchmark::State &state, const Shape &shape, Work work) {
+    using Clock = std::chrono::steady_clock;
+    double best = std::numeric_limits<double>::infinity();
+    work();
+    while (state.KeepRunning()) {
+        const auto start = Clock::now();
+        work();
+        best =
+            std::min(best, std::chrono::duration<double, std::nano>(Clock::now() - start).count());
+    }
+    state.counters["ns_per_point"] = best / static_cast<double>(shape.points());
+}
+
+template <typename Run>
+void add(const Shape &shape, const std::string &solver, Run run) {
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps it
+    benchmark::RegisterBenchmark((shape.name() + "/" + solver).c_str(), run)
+        ->UseRealTime()
+        ->Unit(benchmark::kMillisecond);
+}
+
+template <typename Real>
+void run_solve(benchmark::State &state, const Shape &shape, const rapel_options &options) {
+    Fields<Real> &fields = Fields<Real>::of(shape);
+    const rapel_problem problem = shape.problem();
+    rapel_plan *plan = nullptr;
+    if (rapel_plan_create(&plan, &problem, &options) != RAPEL_OK)
+        return fail(state, rapel_last_error());
+    measure(state, shape, [&] { rapel_solve(plan, fields.f.get(), fields.u.get(), nullptr); });
+    rapel_plan_info info;
+    rapel_plan_get_info(plan, &info);
+    rapel_plan_destroy(plan);
+    state.counters["grids_of_memory"] =
+        static_cast<double>(info.host_bytes) / static_cast<double>(shape.points() * sizeof(Real));
+    state.SetLabel(std::string(rapel_method_name(info.method)) + " " + rapel_isa_name(info.isa));
+    if (!fields.take_answer()) fail(state, "wrong answer");
+}
+
+void run_baseline(benchmark::State &state, const Shape &shape) {
+    Fields<double> &fields = Fields<double>::of(shape);
+    const int n[3] = {static_cast<int>(shape.n(0)), static_cast<int>(shape.n(1)),
+                      static_cast<int>(shape.n(2))};
+    const std::vector<double> f(fields.f.get(), fields.f.get() + shape.points());
+    fftw_thomas *solver =
+        fftw_thomas_create(shape.dims(), n, shape.has_walls(), fields.f.get(), fields.u.get());
+    std::copy(f.begin(), f.end(), fields.f.get());
+    if (solver == nullptr) return fail(state, "FFTW could not plan");
+    measure(state, shape, [&] { fftw_thomas_solve(solver); });
+    fftw_thomas_destroy(solver);
+    if (!fields.take_answer()) fail(state, "wrong answer");
+}
+
+} // namespace
+
+void time_copy(const Shape &shape) {
+    add(shape, "copy", [shape](benchmark::State &state) {
+        Fields<double> &fields = Fields<double>::of(shape);
+        measure(state, shape, [&] {
+            std::memcpy(fields.u.get(), fields.f.get(), shape.points() * sizeof(double));
+            benchmark::ClobberMemory();
+        });
+    });
+}
+
+void time_baseline(const Shape &shape) {
+    add(shape, "fftw_thomas", [shape](benchmark::State &state) { run_baseline(state, shape); });
+}
+
+void time_solve(const Shape &shape, const std::string &name, const rapel_options &options) {
+    add(shape, name, [shape, options](benchmark::State &state) {
+        (options.precision == RAPEL_F32 ? run_solve<float> : run_solve<double>)(state, shape,
+                                                                                options);
+    });
+}
+
+void time_planning(const Shape &shape, const std::string &name, const rapel_options &options) {
+    add(shape, name, [shape, options](benchmark::State &state) {
+        const rapel_problem problem = shape.problem();
+        bool planned = true;
+        measure(state, shape, [&] {
+            rapel_plan *plan = nullptr;
+            planned = rapel_plan_create(&plan, &problem, &options) == RAPEL_OK && planned;
+            rapel_plan_destroy(plan);
+        });
+        if (!planned) fail(state, rapel_last_error());
+    });
+}
+
+bool any_failure() {
+    return failed;
+}
