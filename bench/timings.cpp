@@ -36,7 +36,6 @@ void measure(benchmark::State &state, const Shape &shape, Work work) {
 
 template <typename Run>
 void add(const Shape &shape, const std::string &solver, Run run) {
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps it
     benchmark::RegisterBenchmark((shape.name() + "/" + solver).c_str(), run)
         ->UseRealTime()
         ->Unit(benchmark::kMillisecond);

@@ -23,7 +23,7 @@ static rapel_status choose_isa(rapel_plan *plan) {
     if (isa > rapel_widest_isa())
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "%s: this processor lacks %s; it runs up to %s",
                           field, rapel_isa_name(isa), rapel_isa_name(rapel_widest_isa()));
-    plan->target.isa = plan->info.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
+    plan->target.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
     return RAPEL_OK;
 }
 

@@ -23,6 +23,7 @@ static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid, rapel
     plan->program = program;
     plan->grid = *grid;
     plan->info.method = strategy.method;
+    plan->info.isa = facts.isa;
     plan->info.threads = facts.threads;
     plan->info.sweep_axis = strategy.order.axis[2];
     plan->info.singular = rapel_grid_is_singular(grid);

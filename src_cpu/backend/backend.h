@@ -15,6 +15,7 @@ typedef struct {
 } rapel_target;
 
 typedef struct {
+    rapel_isa isa;
     int threads;
     int64_t host_bytes;
 } rapel_program_facts;

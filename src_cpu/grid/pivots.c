@@ -14,6 +14,9 @@ typedef struct {
     double loss; /* one less the product of the multipliers so far */
 } elimination;
 
+/* Further from one than this, a multiplier loses little by being rounded as it is. */
+static const double near_one = 0.125;
+
 static pivot eliminate(rapel_equation row, double previous_slack) {
     const double excess = row.excess + row.lower * previous_slack;
     const double inverse = 1 / (row.upper + excess);
@@ -61,7 +64,8 @@ static rapel_pivot_group measure_group(const rapel_pivot_request *request, int64
     const double target = rapel_real_epsilon(request->precision) / 4;
     return (rapel_pivot_group){.depth =
                                    circulant ? 0 : rows_to_decay(2 * rate, target, chain->n - 1),
-                               .reach = rows_to_decay(rate, target, chain->n)};
+                               .reach = rows_to_decay(rate, target, chain->n),
+                               .plain = rate > 1.25 * near_one};
 }
 
 /* The slack that comes back unchanged after one turn around the ring, by Newton's method. */
@@ -92,7 +96,7 @@ static double periodic_slack(const rapel_chain *chain, const elimination *system
 }
 
 static double encode(double multiplier, double distance_from_one, rapel_precision precision) {
-    if (distance_from_one >= 0 && distance_from_one <= 0.5) return -distance_from_one;
+    if (distance_from_one >= 0 && distance_from_one <= near_one) return -distance_from_one;
     const double least = precision == RAPEL_F32 ? (double)FLT_MIN : DBL_MIN;
     return multiplier > least ? multiplier : least;
 }

@@ -16,6 +16,7 @@ typedef struct {
     int64_t start; /* of its early rows, in entries */
     int32_t depth; /* rows before the pivots have converged */
     int32_t reach; /* rows after which a carry has decayed below rounding */
+    bool plain;    /* no converged multiplier is stored as a distance */
 } rapel_pivot_group;
 
 /* An entry holds one row of one group: `width` reals. The first entries are the converged ones of

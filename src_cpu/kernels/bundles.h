@@ -3,7 +3,7 @@
 
 #include "fft/transform.h"
 #include "grid/view.h"
-#include "kernels/vector.h"
+#include "kernels/prefetch.h"
 
 typedef struct {
     int along, across; /* axes of the view */
@@ -12,17 +12,19 @@ typedef struct {
     const int32_t *slot_of;
     bool alternating;
     real plateau; /* taken off on the way in */
+    lookahead *ahead;
 } bundle;
 
 static inline bundle bundle_at(const rapel_view *view, int along, int across, const int64_t at[3],
-                               const rapel_transform *transform) {
+                               const rapel_transform *transform, lookahead *ahead) {
     return (bundle){along,
                     across,
                     {at[0], at[1], at[2]},
                     (int)rapel_min(LANES, view->n[across] - at[across]),
                     transform->point_slots,
                     transform->alternating,
-                    0};
+                    0,
+                    ahead};
 }
 
 static inline real sign_at(const bundle *lines, int64_t i) {
@@ -47,6 +49,7 @@ SPECIALISED void move_rows(const bundle *lines, real *restrict first, int64_t n,
     const int32_t *slot_of = lines->slot_of;
     const real flip = sign_at(lines, 1);
     const real plateau = adjusted ? lines->plateau : 0;
+    lookahead ahead = *lines->ahead;
     real *rows[LANES];
     UNROLLED
     for (int r = 0; r < LANES; r++) rows[r] = first + rapel_min(r, lines->lanes - 1) * stride;
@@ -66,7 +69,9 @@ SPECIALISED void move_rows(const bundle *lines, real *restrict first, int64_t n,
             UNROLLED
             for (int r = LANES - 1; r >= 0; r--) store(rows[r] + i, signs * tile[r]);
         }
+        fetch_ahead(&ahead, (LANES + 3) / 4);
     }
+    *lines->ahead = ahead;
 }
 
 SPECIALISED void move_bundle(const bundle *lines, const rapel_view *view,
@@ -128,15 +133,20 @@ static void add_face(const bundle *lines, const rapel_source *source, int axis, 
     }
 }
 
-static void load_bundle(const bundle *lines, const rapel_source *source, const rapel_arrays *arrays,
-                        vec *slots) {
-    move_bundle(lines, &source->view, arrays, slots, true);
+static void add_faces(const bundle *lines, const rapel_source *source, const rapel_arrays *arrays,
+                      vec *slots) {
     for (int axis = 0; axis < 3; axis++)
         for (int side = 0; side < 2; side++) {
             const rapel_face *face = &source->face[axis][side];
             if (face->weight != 0 && arrays->boundary[face->data])
                 add_face(lines, source, axis, side, arrays->boundary[face->data], slots);
         }
+}
+
+static void load_bundle(const bundle *lines, const rapel_source *source, const rapel_arrays *arrays,
+                        vec *slots) {
+    move_bundle(lines, &source->view, arrays, slots, true);
+    add_faces(lines, source, arrays, slots);
 }
 
 static void store_bundle(const bundle *lines, const rapel_view *target, const rapel_arrays *arrays,

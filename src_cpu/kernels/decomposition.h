@@ -87,6 +87,7 @@ static sweep begin_plane(const rapel_cpu_decomposition *stage, const rapel_array
     }
     return (sweep){.stage = stage,
                    .plateau = plateau,
+                   .in_place = arrays->array[f->array] == arrays->array[stage->spec.target.array],
                    .arrays = arrays,
                    .team = team,
                    .plane = plane,

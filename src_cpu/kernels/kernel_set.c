@@ -2,6 +2,13 @@
 #include "kernels/decomposition.h"
 
 const rapel_kernels KERNEL_SET = {
+#if defined(__AVX512F__) && KERNEL_VECTOR_BYTES == 64
+    .isa = RAPEL_ISA_AVX512,
+#elif defined(__AVX2__) && defined(__FMA__) && KERNEL_VECTOR_BYTES == 32
+    .isa = RAPEL_ISA_AVX2,
+#else
+    .isa = RAPEL_ISA_BASELINE,
+#endif
     .lanes = LANES,
     .widest_radix = WIDEST_RADIX,
     .decompose = decompose,

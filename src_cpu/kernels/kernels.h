@@ -45,6 +45,7 @@ typedef struct {
 } rapel_cpu_decomposition;
 
 typedef struct {
+    rapel_isa isa; /* that the compiler was given */
     int lanes, widest_radix;
     void (*decompose)(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
                       const rapel_team *team);

@@ -1,40 +1,57 @@
-/* Fetches the rows that come next while the transform of the present ones keeps the arithmetic
- * units busy. A few cache lines ride along with each butterfly: all at once would stall. */
+/* Fetches the rows that come next while the present ones keep the arithmetic units busy. A few
+ * cache lines ride along with each butterfly and tile: all at once would stall. */
 #pragma once
 
 #include "kernels/vector.h"
 
-enum { CACHE_LINE = 64 };
-
 /* Integers, because the cursor ends up outside the array. */
 typedef struct {
     uintptr_t row;
-    int64_t at, row_bytes, row_stride, rows_left;
+    int64_t row_bytes, row_stride, rows;
 } stream;
 
 static inline stream stream_of(const real *first, int64_t length, int64_t stride, int64_t rows) {
-    return (stream){(uintptr_t)first, 0, length * (int64_t)sizeof(real),
-                    stride * (int64_t)sizeof(real), rows};
+    const int64_t size = sizeof(real);
+    if (stride == length) return (stream){(uintptr_t)first, rows * length * size, 0, rows > 0};
+    return (stream){(uintptr_t)first, length * size, stride * size, rows};
 }
 
-/* A stage reads one stream and writes another. */
+/* Up to two streams, one after the other. */
 typedef struct {
     stream now, then;
+} itinerary;
+
+/* Small enough to live in registers. */
+typedef struct {
+    uintptr_t at, end;
+    uintptr_t step; /* bytes per fetch; zero once all is fetched */
+    itinerary *rest;
 } lookahead;
 
-SPECIALISED void fetch_ahead(lookahead *ahead, const int lines) {
-    stream *now = &ahead->now;
-    if (now->rows_left <= 0) return;
+SPECIALISED void next_row(lookahead *ahead) {
+    itinerary *rest = ahead->rest;
+    if (rest->now.rows <= 0) *rest = (itinerary){.now = rest->then};
+    if (rest->now.rows-- <= 0) {
+        *ahead = (lookahead){(uintptr_t)rest, UINTPTR_MAX, 0, rest};
+        return;
+    }
+    ahead->at = rest->now.row;
+    ahead->end = ahead->at + (uintptr_t)rest->now.row_bytes;
+    rest->now.row += (uintptr_t)rest->now.row_stride;
+}
+
+/* Paced so that the fetches last about as long as the work on one bundle. */
+static inline lookahead look_ahead(itinerary *streams) {
+    lookahead ahead = {.step = sizeof(vec) * (streams->then.rows > 0 ? 8 : 7) / 8, .rest = streams};
+    next_row(&ahead);
+    return ahead;
+}
+
+SPECIALISED void fetch_ahead(lookahead *ahead, const int fetches) {
     UNROLLED
-    for (int line = 0; line < lines; line++)
-        // NOLINTNEXTLINE(performance-no-int-to-ptr)
-        __builtin_prefetch(
-            (const char *)(now->row + (uintptr_t)(now->at + (int64_t)line * CACHE_LINE)), 0, 2);
-    now->at += (int64_t)lines * CACHE_LINE;
-    if (__builtin_expect(now->at < now->row_bytes, 1)) return;
-    now->at = 0;
-    now->row += (uintptr_t)now->row_stride;
-    if (--now->rows_left > 0) return;
-    *now = ahead->then;
-    ahead->then.rows_left = 0;
+    for (int fetch = 0; fetch < fetches; fetch++) {
+        __builtin_prefetch((const char *)ahead->at, 0, 2); // NOLINT(performance-no-int-to-ptr)
+        ahead->at += ahead->step;
+    }
+    if (__builtin_expect(ahead->at >= ahead->end, 0)) next_row(ahead);
 }

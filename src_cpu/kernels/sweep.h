@@ -12,6 +12,7 @@ typedef struct {
     int64_t first_group;
     real *target;
     real plateau;
+    bool in_place;
     int64_t vectors_in_target; /* of each row */
     vec *overflow, *carries;
     const rapel_careful_mode *careful;

@@ -8,15 +8,23 @@
 typedef struct {
     int64_t first;
     int count;
-    mode_row rows[LANES];
+    bool inner;          /* full, and without the first and last row */
+    vec *rows[2][LANES]; /* heads and tails */
+    real gain_in[LANES];
 } row_block;
 
 static inline row_block row_block_at(const sweep *s, int64_t first) {
     row_block block;
     block.first = first;
+    block.inner = first > 0 && first + LANES < s->stage->spec.chain.n;
     block.count = (int)rapel_min(LANES, s->stage->spec.chain.n - first);
-    for (int r = 0; r < LANES; r++)
-        block.rows[r] = mode_row_at(s, 0, first + rapel_min(r, block.count - 1));
+    for (int r = 0; r < LANES; r++) {
+        const int64_t layer = first + rapel_min(r, block.count - 1);
+        const mode_row row = mode_row_at(s, 0, layer);
+        block.rows[0][r] = row.head;
+        block.rows[1][r] = row.tail;
+        block.gain_in[r] = gain_in_at(s->stage, layer);
+    }
     return block;
 }
 
@@ -28,51 +36,111 @@ static inline stream rows_from(const sweep *s, const rapel_view *view, int64_t f
     return stream_of(start, view->n[0], view->stride[2], rapel_min(LANES, segment.end - first));
 }
 
-/* `converged`: the block is full, and all its rows have the same pivot and volume. */
-SPECIALISED vec sweep_tile(const sweep *s, const row_block *block, int64_t vector, vec *slots,
-                           vec carry, const bool upward, const bool converged,
-                           const bool in_target) {
-    const rapel_cpu_decomposition *stage = s->stage;
-    const int32_t *slot_of = stage->transform[0].mode_slots + vector * LANES;
-    const int64_t group = s->first_group + vector;
-    const vec *pivots = stage->pivots.values;
-    const vec limit = pivots[group];
-    const real gain = (real)(upward ? stage->gain_in : stage->gain_out);
-    vec tile[LANES];
-    if (upward) gather_tile(tile, slots, slot_of);
-    UNROLLED
-    for (int step = 0; step < LANES; step++) {
-        const int r = upward ? step : LANES - 1 - step;
-        if (!converged && r >= block->count) {
-            tile[r] = splat(0);
-            continue;
+/* Vectors of modes that are swept alike, with all that the loop reads copied out of the stage. */
+typedef struct {
+    int64_t begin, end;
+    vec *const *rows;
+    const int32_t *slot_of;
+    vec *slots, *carries;
+} mode_run;
+
+/* The bulk of a large grid: full blocks of rows that share a volume and a plain multiplier. */
+SPECIALISED void sweep_converged(const mode_run run, const vec *limits, real gain,
+                                 lookahead *shared_ahead, const bool upward) {
+    lookahead ahead = *shared_ahead;
+    for (int64_t v = run.begin; v < run.end; v++) {
+        const vec multiplier = limits[v];
+        vec scale = splat(gain);
+        if (upward) scale *= multiplier;
+        vec carry = run.carries[v];
+        vec tile[LANES];
+        if (upward) gather_tile(tile, run.slots, run.slot_of + v * LANES);
+        UNROLLED
+        for (int step = 0; step < LANES; step++) {
+            if (upward)
+                run.rows[step][v] = carry = multiply_add(multiplier, carry, scale * tile[step]);
+            else
+                tile[LANES - 1 - step] = carry =
+                    multiply_add(multiplier, carry, scale * run.rows[LANES - 1 - step][v]);
         }
-        const int64_t layer = block->first + r;
-        const vec multiplier =
-            converged ? limit : pivots[rapel_pivot_entry(&stage->pivots, group, layer)];
-        vec *kept = (in_target ? block->rows[r].head : block->rows[r].tail) + vector;
-        if (upward)
-            *kept = carry =
-                eliminated(tile[r], carry, converged ? gain : gain_in_at(stage, layer), multiplier);
-        else
-            tile[r] = carry = substituted(*kept, carry, gain, multiplier);
+        run.carries[v] = carry;
+        if (!upward) scatter_tile(tile, run.slots, run.slot_of + v * LANES);
+        fetch_ahead(&ahead, (LANES + 3) / 4);
     }
-    if (!upward) scatter_tile(tile, slots, slot_of);
-    return carry;
+    *shared_ahead = ahead;
 }
 
-SPECIALISED void sweep_block(const sweep *shared, const row_block *block, vec *slots, vec *carries,
-                             const bool upward) {
-    const sweep s = *shared;
-    const rapel_pivot_group *groups = s.stage->pivots.groups + s.first_group;
-    const bool inner = block->first > 0 && block->first + LANES < s.stage->spec.chain.n;
-    const int64_t vectors = s.stage->row_vectors;
-    for (int64_t v = 0; v < vectors; v++) {
-        const bool in_target = v < s.vectors_in_target;
-        if (inner && in_target && groups[v].depth <= block->first)
-            carries[v] = sweep_tile(&s, block, v, slots, carries[v], upward, true, true);
-        else
-            carries[v] = sweep_tile(&s, block, v, slots, carries[v], upward, false, in_target);
+SPECIALISED void sweep_any(const mode_run run, const sweep *s, const row_block *block,
+                           const bool upward, const bool inner) {
+    const rapel_pivot_table table = s->stage->pivots;
+    const vec *pivots = table.values;
+    const int64_t first_group = s->first_group;
+    const int64_t first = block->first;
+    const int count = inner ? LANES : block->count;
+    const real gain = (real)(upward ? s->stage->gain_in : s->stage->gain_out);
+    for (int64_t v = run.begin; v < run.end; v++) {
+        const int64_t group = first_group + v;
+        const int64_t early_rows = table.groups[group].depth - first;
+        const vec *early = pivots + (early_rows > 0 ? table.groups[group].start + first : 0);
+        const vec limit = pivots[group];
+        vec carry = run.carries[v];
+        vec tile[LANES];
+        if (upward) gather_tile(tile, run.slots, run.slot_of + v * LANES);
+        UNROLLED
+        for (int step = 0; step < LANES; step++) {
+            const int r = upward ? step : LANES - 1 - step;
+            if (r >= count) {
+                tile[r] = splat(0);
+                continue;
+            }
+            vec multiplier = limit;
+            if (r < early_rows) multiplier = early[r];
+            if (!inner && first + r == table.n - 1) multiplier = pivots[table.group_count + group];
+            if (upward)
+                run.rows[r][v] = carry =
+                    eliminated(tile[r], carry, inner ? gain : block->gain_in[r], multiplier);
+            else
+                tile[r] = carry = substituted(run.rows[r][v], carry, gain, multiplier);
+        }
+        run.carries[v] = carry;
+        if (!upward) scatter_tile(tile, run.slots, run.slot_of + v * LANES);
+    }
+}
+
+static __attribute__((noinline)) void sweep_run(const mode_run *run, const sweep *s,
+                                                const row_block *block, bool upward) {
+    if (upward && block->inner) sweep_any(*run, s, block, true, true);
+    if (upward && !block->inner) sweep_any(*run, s, block, true, false);
+    if (!upward && block->inner) sweep_any(*run, s, block, false, true);
+    if (!upward && !block->inner) sweep_any(*run, s, block, false, false);
+}
+
+static __attribute__((noinline)) void sweep_converged_run(const mode_run *run, const sweep *s,
+                                                          lookahead *ahead, bool upward) {
+    const vec *limits = (const vec *)s->stage->pivots.values + s->first_group;
+    if (upward)
+        sweep_converged(*run, limits, (real)s->stage->gain_in, ahead, true);
+    else
+        sweep_converged(*run, limits, (real)s->stage->gain_out, ahead, false);
+}
+
+/* Past the careful modes, higher ones converge sooner: the converged vectors are the last. */
+static void sweep_block(const sweep *s, const row_block *block, vec *slots, vec *carries,
+                        lookahead *ahead, bool upward) {
+    const rapel_pivot_group *groups = s->stage->pivots.groups + s->first_group;
+    const int64_t bounds[] = {0, s->vectors_in_target, s->stage->row_vectors};
+    for (int part = 0; part < 2; part++) {
+        int64_t split = block->inner ? bounds[part] : bounds[part + 1];
+        while (split < bounds[part + 1] &&
+               (split * LANES < s->careful_count || !groups[split].plain ||
+                groups[split].depth > block->first))
+            split++;
+        mode_run run = {bounds[part], split,  block->rows[part], s->stage->transform[0].mode_slots,
+                        slots,        carries};
+        if (run.begin < run.end) sweep_run(&run, s, block, upward);
+        run.begin = split;
+        run.end = bounds[part + 1];
+        if (run.begin < run.end) sweep_converged_run(&run, s, ahead, upward);
     }
 }
 
@@ -94,20 +162,19 @@ static void sweep_rows_up(const sweep *s, int64_t segment) {
     const rapel_decomposition *spec = &s->stage->spec;
     const rapel_transform *transform = &s->stage->transform[0];
     const rapel_range layers = segment_layers(s->stage, segment);
-    const bool in_place =
-        s->arrays->array[spec->source.view.array] == s->arrays->array[spec->target.array];
     vec *slots = (vec *)(s->team->own + s->stage->slots_at);
     for (int64_t first = layers.begin; first < layers.end; first += LANES) {
+        itinerary coming = {.then = rows_from(s, &spec->source.view, first + LANES, layers)};
+        if (!s->in_place) coming.now = rows_from(s, &spec->target, first, layers);
+        lookahead ahead = look_ahead(&coming);
         const row_block block = row_block_at(s, first);
-        bundle lines = bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform);
+        bundle lines =
+            bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform, &ahead);
         lines.plateau = s->plateau;
-        const stream next = rows_from(s, &spec->source.view, first + LANES, layers);
-        lookahead ahead = {.now = rows_from(s, &spec->target, first, layers), .then = next};
-        if (in_place || ahead.now.rows_left == 0) ahead = (lookahead){.now = next};
         load_bundle(&lines, &spec->source, s->arrays, slots);
         analyse(transform, slots, &ahead);
         exchange_careful_rows(s, &block, slots, true);
-        sweep_block(s, &block, slots, segment_carries(s, segment), true);
+        sweep_block(s, &block, slots, segment_carries(s, segment), &ahead, true);
     }
 }
 
@@ -117,11 +184,12 @@ static void sweep_rows_down(const sweep *s, int64_t segment) {
     const rapel_range layers = segment_layers(s->stage, segment);
     vec *slots = (vec *)(s->team->own + s->stage->slots_at);
     for (int64_t first = (layers.end - 1) / LANES * LANES; first >= layers.begin; first -= LANES) {
+        itinerary coming = {.now = rows_from(s, &spec->target, first - LANES, layers)};
+        lookahead ahead = look_ahead(&coming);
         const row_block block = row_block_at(s, first);
         const bundle lines =
-            bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform);
-        lookahead ahead = {.now = rows_from(s, &spec->target, first - LANES, layers)};
-        sweep_block(s, &block, slots, segment_carries(s, segment), false);
+            bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform, &ahead);
+        sweep_block(s, &block, slots, segment_carries(s, segment), &ahead, false);
         exchange_careful_rows(s, &block, slots, false);
         synthesise(transform, slots, &ahead);
         store_bundle(&lines, &spec->target, s->arrays, slots);

@@ -19,7 +19,7 @@ SPECIALISED void butterflies(const rapel_op *op, vec *restrict slots, const real
                              const bool transposed) {
     const ptrdiff_t stride = 2 * (ptrdiff_t)op->span;
     const real *twiddles = roots + (radix % 2 == 1 ? 2 * radix : 0);
-    const int lines = radix >= 8 ? 4 : radix >= 4 ? 2 : 1;
+    const int fetches = radix >= 7 ? 4 : radix >= 4 ? 2 : 1;
     for (int32_t left = op->count; left > 0; left--) {
         for (vec *at = slots; at < slots + stride; at += 2) {
             point x[RAPEL_LARGEST_RADIX];
@@ -32,7 +32,7 @@ SPECIALISED void butterflies(const rapel_op *op, vec *restrict slots, const real
                 if (twiddled && transposed && t > 0) x[t] = times(x[t], &twiddles[2 * t - 2]);
                 store_point(at + t * stride, x[t], transposed);
             }
-            fetch_ahead(ahead, KERNEL_VECTOR_BYTES == 64 ? lines : (lines + 1) / 2);
+            fetch_ahead(ahead, fetches);
         }
         slots += radix * stride;
         if (twiddled) twiddles += 2 * (ptrdiff_t)(radix - 1);
@@ -86,10 +86,13 @@ SPECIALISED void mix_real(ptrdiff_t count, vec *restrict slots, const int32_t *r
 /* own * a + other * conj(b), with the signs of the factors' imaginary parts given. */
 SPECIALISED point mix_row(point a, const real own[2], const real own_sign, point b,
                           const real other[2], const real other_sign) {
-    return (point){own[0] * a.re - own[1] * (own_sign * a.im) + other[0] * b.re +
-                       other[1] * (other_sign * b.im),
-                   own[0] * a.im + own[1] * (own_sign * a.re) - other[0] * b.im +
-                       other[1] * (other_sign * b.re)};
+    point sum = {own[0] * a.re, own[0] * a.im};
+    sum = (point){sum.re + other[0] * b.re, sum.im - other[0] * b.im};
+    const point turned = {own[1] * a.im, own[1] * a.re};
+    sum = own_sign > 0 ? (point){sum.re - turned.re, sum.im + turned.im}
+                       : (point){sum.re + turned.re, sum.im - turned.im};
+    const point crossed = {other[1] * b.im, other[1] * b.re};
+    return other_sign > 0 ? plus(sum, crossed) : minus(sum, crossed);
 }
 
 SPECIALISED void mix_complex(ptrdiff_t count, vec *restrict slots, const int32_t *restrict pairs,

@@ -95,6 +95,17 @@ SPECIALISED void transpose(vec tile[LANES]) {
 #endif
 }
 
+/* a b + c. Where c is a product too, this keeps a b, which a recurrence waits for, the fused one.
+ */
+SPECIALISED vec multiply_add(vec a, vec b, vec c) {
+#if defined(__x86_64__)
+    __asm__("" : "+v"(c));
+#elif defined(__aarch64__)
+    __asm__("" : "+w"(c));
+#endif
+    return a * b + c;
+}
+
 /* value times a multiplier from a pivot table. */
 SPECIALISED vec times_multiplier(vec value, vec stored) {
     const vec_bits whole = RAPEL_IS_DISTANCE_FROM_ONE(stored);

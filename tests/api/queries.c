@@ -66,26 +66,6 @@ static void the_environment_steers_only_what_is_automatic(void **state) {
     unsetenv("RAPEL_BACKEND");
 }
 
-/* Fused multiply-adds round differently, so equal bits would mean that the same kernels ran. */
-static void forcing_an_instruction_set_changes_the_kernels(void **state) {
-    (void)state;
-    fields input = random_fields(&square, 1, false, 1);
-    double u[2][64];
-    rapel_plan_info info;
-    for (int forced = 1; forced >= 0; forced--) {
-        const rapel_options options = {.method = RAPEL_FOURIER,
-                                       .backend = RAPEL_CPU,
-                                       .isa = forced ? RAPEL_ISA_BASELINE : RAPEL_ISA_AUTO};
-        rapel_plan *plan = NULL;
-        require_ok(rapel_plan_create(&plan, &square, &options));
-        require_ok(rapel_solve(plan, input.f, u[forced], NULL));
-        require_ok(rapel_plan_get_info(plan, &info));
-        rapel_plan_destroy(plan);
-    }
-    free_fields(&input);
-    assert_int_equal(largest_difference(u[0], u[1], 64) > 0, info.isa != RAPEL_ISA_BASELINE);
-}
-
 static void a_broadcast_right_side(void **state) {
     (void)state;
     double rows[64];
@@ -163,7 +143,6 @@ int main(void) {
         cmocka_unit_test(fast_sizes),
         cmocka_unit_test(names_and_version),
         cmocka_unit_test(the_environment_steers_only_what_is_automatic),
-        cmocka_unit_test(forcing_an_instruction_set_changes_the_kernels),
         cmocka_unit_test(a_broadcast_right_side),
         cmocka_unit_test(structs_of_a_later_release),
         cmocka_unit_test(structs_of_an_earlier_release),

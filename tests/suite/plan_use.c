@@ -153,7 +153,7 @@ static void the_callers_rounding_mode_is_kept_and_ignored(void **state) {
     volatile double tiny = 1e-310;
     volatile double third = 1;
     third /= 3;
-    const bool kept = tiny * 2 > 0 && third * 3 > 1;
+    volatile bool kept = tiny * 2 > 0 && third * 3 > 1;
     fesetround(FE_TONEAREST);
     require(kept, "the floating-point mode changed");
     require_same(&input, upward, &nearest);

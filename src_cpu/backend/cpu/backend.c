@@ -99,136 +99,152 @@ static rapel_status acquire_workspace(rapel_program *program, rapel_program *ret
     return rapel_arena_bulk(&program->workspace_arena, bytes, 1, (void **)&program->workspace);
 }
 
-static void destroy(rapel_program *program) {
-    rapel_arena_release(&program->workspace_arena);
-    rapel_arena_release(&program->tables);
-}
-
-static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
-                            const rapel_target *target, rapel_program *retiring,
-                            rapel_program_facts *facts) {
-    rapel_arena tables = {.estimating = target->estimating};
-    rapel_program *program = NULL;
-    RAPEL_NEW(program, &tables, 1);
-    *program = (rapel_program){.tables = tables,
-                               .workspace_arena.estimating = target->estimating,
-                               .kernels = rapel_kernels_for(target->isa, target->precision),
-                               .precision = target->precision,
-                               .batch = schedule->batch,
-                               .member_strides = schedule->member_strides,
-                               .reports_offset = schedule->reports_offset,
-                               .stage_count = schedule->count};
-    divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
-    rapel_arena scratch = {0};
-    rapel_status status = compile_stages(program, schedule, &scratch);
-    rapel_arena_release(&scratch);
-    if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
-    if (status != RAPEL_OK) {
-        destroy(program);
-        return status;
-    }
-    *facts = (rapel_program_facts){
-        .threads = program->threads,
-        .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
-    *result = program;
-    return RAPEL_OK;
-}
-
-typedef void member_task(const rapel_program *program, const void *context,
-                         const rapel_arrays *arrays, const rapel_team *team);
-
-static void run_thread(const rapel_program *program, const rapel_arrays *arrays, member_task *task,
-                       const void *context, int rank, int size) {
-    const rapel_float_mode mode = rapel_float_mode_enter(true);
-    const bool alone = program->across_batch;
-    char *work = program->workspace + program->threads * program->own_bytes +
-                 (alone ? rank : 0) * (program->work_bytes + program->shared_bytes);
-    const rapel_team team = {.rank = alone ? 0 : rank,
-                             .size = alone ? 1 : size,
-                             .shared = work + program->work_bytes,
-                             .own = program->workspace + rank * program->own_bytes};
-    const rapel_range members = rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
-    for (int64_t member = members.begin; member < members.end; member++) {
-        rapel_arrays moved =
-            rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
-        moved.array[RAPEL_ARRAY_WORK] = work;
-        if (member > members.begin) rapel_team_wait(&team);
-        task(program, context, &moved, &team);
-    }
-    rapel_float_mode_leave(mode);
-}
-
-static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
-                            member_task *task, const void *context) {
+/* OpenMP allocates when it first starts its threads, which must not happen in a solve. */
+static void start_threads(int threads) {
 #ifdef _OPENMP
-    if (program->threads > 1) {
-#pragma omp parallel num_threads(program->threads)
-        run_thread(program, arrays, task, context, omp_get_thread_num(), omp_get_num_threads());
-        return;
+    if (threads == 1) return;
+#pragma omp parallel num_threads(threads)
+    {
+#pragma omp barrier
     }
+#else
+    (void)threads;
 #endif
-    run_thread(program, arrays, task, context, 0, 1);
 }
 
-static void solve_member(const rapel_program *program, const void *context,
-                         const rapel_arrays *arrays, const rapel_team *team) {
-    (void)context;
-    for (int i = 0; i < program->stage_count; i++) {
-        const compiled_stage *stage = &program->stages[i];
-        if (i > 0) rapel_team_wait(team);
-        switch (stage->kind) {
-        case RAPEL_STAGE_DECOMPOSE:
-            program->kernels->decompose(&stage->decomposition, arrays, team);
-            break;
-        case RAPEL_STAGE_WALLS:
-            rapel_cpu_write_walls(&stage->walls, arrays, program->precision, team);
-            break;
+    static void destroy(rapel_program *program) {
+        rapel_arena_release(&program->workspace_arena);
+        rapel_arena_release(&program->tables);
+    }
+
+    static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
+                                const rapel_target *target, rapel_program *retiring,
+                                rapel_program_facts *facts) {
+        rapel_arena tables = {.estimating = target->estimating};
+        rapel_program *program = NULL;
+        RAPEL_NEW(program, &tables, 1);
+        *program = (rapel_program){.tables = tables,
+                                   .workspace_arena.estimating = target->estimating,
+                                   .kernels = rapel_kernels_for(target->isa, target->precision),
+                                   .precision = target->precision,
+                                   .batch = schedule->batch,
+                                   .member_strides = schedule->member_strides,
+                                   .reports_offset = schedule->reports_offset,
+                                   .stage_count = schedule->count};
+        divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
+        rapel_arena scratch = {0};
+        rapel_status status = compile_stages(program, schedule, &scratch);
+        rapel_arena_release(&scratch);
+        if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
+        if (status != RAPEL_OK) {
+            destroy(program);
+            return status;
+        }
+        if (!target->estimating && !retiring) start_threads(program->threads);
+        *facts = (rapel_program_facts){
+            .isa = program->kernels->isa,
+            .threads = program->threads,
+            .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
+        *result = program;
+        return RAPEL_OK;
+    }
+
+    typedef void member_task(const rapel_program *program, const void *context,
+                             const rapel_arrays *arrays, const rapel_team *team);
+
+    static void run_thread(const rapel_program *program, const rapel_arrays *arrays,
+                           member_task *task, const void *context, int rank, int size) {
+        const rapel_float_mode mode = rapel_float_mode_enter(true);
+        const bool alone = program->across_batch;
+        char *work = program->workspace + program->threads * program->own_bytes +
+                     (alone ? rank : 0) * (program->work_bytes + program->shared_bytes);
+        const rapel_team team = {.rank = alone ? 0 : rank,
+                                 .size = alone ? 1 : size,
+                                 .shared = work + program->work_bytes,
+                                 .own = program->workspace + rank * program->own_bytes};
+        const rapel_range members =
+            rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
+        for (int64_t member = members.begin; member < members.end; member++) {
+            rapel_arrays moved =
+                rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
+            moved.array[RAPEL_ARRAY_WORK] = work;
+            if (member > members.begin) rapel_team_wait(&team);
+            task(program, context, &moved, &team);
+        }
+        rapel_float_mode_leave(mode);
+    }
+
+    static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
+                                member_task *task, const void *context) {
+#ifdef _OPENMP
+        if (program->threads > 1) {
+#pragma omp parallel num_threads(program->threads)
+            run_thread(program, arrays, task, context, omp_get_thread_num(), omp_get_num_threads());
+            return;
+        }
+#endif
+        run_thread(program, arrays, task, context, 0, 1);
+    }
+
+    static void solve_member(const rapel_program *program, const void *context,
+                             const rapel_arrays *arrays, const rapel_team *team) {
+        (void)context;
+        for (int i = 0; i < program->stage_count; i++) {
+            const compiled_stage *stage = &program->stages[i];
+            if (i > 0) rapel_team_wait(team);
+            switch (stage->kind) {
+            case RAPEL_STAGE_DECOMPOSE:
+                program->kernels->decompose(&stage->decomposition, arrays, team);
+                break;
+            case RAPEL_STAGE_WALLS:
+                rapel_cpu_write_walls(&stage->walls, arrays, program->precision, team);
+                break;
+            }
         }
     }
-}
 
-static rapel_status solve(rapel_program *program, const rapel_call *call) {
-    if (call->arrays.offset && !program->reports_offset)
-        memset(call->arrays.offset, 0,
-               (size_t)(program->batch * rapel_real_size(program->precision)));
-    for_each_member(program, &call->arrays, solve_member, NULL);
-    return RAPEL_OK;
-}
+    static rapel_status solve(rapel_program *program, const rapel_call *call) {
+        if (call->arrays.offset && !program->reports_offset)
+            memset(call->arrays.offset, 0,
+                   (size_t)(program->batch * rapel_real_size(program->precision)));
+        for_each_member(program, &call->arrays, solve_member, NULL);
+        return RAPEL_OK;
+    }
 
-typedef struct {
-    const rapel_stencil *stencil;
-    const rapel_walls *walls;
-} application;
+    typedef struct {
+        const rapel_stencil *stencil;
+        const rapel_walls *walls;
+    } application;
 
-static void apply_member(const rapel_program *program, const void *context,
-                         const rapel_arrays *arrays, const rapel_team *team) {
-    const application *job = context;
-    const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
-    rapel_cpu_apply(job->stencil, arrays, program->precision, team);
-    rapel_cpu_write_walls(job->walls, &no_data, program->precision, team);
-}
+    static void apply_member(const rapel_program *program, const void *context,
+                             const rapel_arrays *arrays, const rapel_team *team) {
+        const application *job = context;
+        const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
+        rapel_cpu_apply(job->stencil, arrays, program->precision, team);
+        rapel_cpu_write_walls(job->walls, &no_data, program->precision, team);
+    }
 
-static rapel_status apply(rapel_program *program, const rapel_stencil *stencil,
-                          const rapel_walls *walls, const rapel_call *call) {
-    for_each_member(program, &call->arrays, apply_member, &(application){stencil, walls});
-    return RAPEL_OK;
-}
+    static rapel_status apply(rapel_program *program, const rapel_stencil *stencil,
+                              const rapel_walls *walls, const rapel_call *call) {
+        for_each_member(program, &call->arrays, apply_member, &(application){stencil, walls});
+        return RAPEL_OK;
+    }
 
-static rapel_status measure(rapel_program *program, const rapel_stencil *stencil,
-                            const rapel_call *call, int64_t member, double offset,
-                            rapel_residual_sums *sums) {
-    const rapel_arrays arrays =
-        rapel_member_arrays(&call->arrays, &program->member_strides, member, program->precision);
-    *sums = rapel_cpu_measure(stencil, &arrays, program->precision, offset);
-    return RAPEL_OK;
-}
+    static rapel_status measure(rapel_program *program, const rapel_stencil *stencil,
+                                const rapel_call *call, int64_t member, double offset,
+                                rapel_residual_sums *sums) {
+        const rapel_arrays arrays = rapel_member_arrays(&call->arrays, &program->member_strides,
+                                                        member, program->precision);
+        *sums = rapel_cpu_measure(stencil, &arrays, program->precision, offset);
+        return RAPEL_OK;
+    }
 
-static rapel_status find_not_finite(rapel_program *program, const rapel_view *view,
-                                    const void *data, const rapel_call *call, int64_t *found) {
-    (void)call;
-    *found = rapel_cpu_find_not_finite(view, data, program->precision);
-    return RAPEL_OK;
-}
+    static rapel_status find_not_finite(rapel_program *program, const rapel_view *view,
+                                        const void *data, const rapel_call *call, int64_t *found) {
+        (void)call;
+        *found = rapel_cpu_find_not_finite(view, data, program->precision);
+        return RAPEL_OK;
+    }
 
-const rapel_backend_table rapel_cpu_backend = {compile, solve,   destroy,
-                                               apply,   measure, find_not_finite};
+    const rapel_backend_table rapel_cpu_backend = {compile, solve,   destroy,
+                                                   apply,   measure, find_not_finite};

@@ -1,0 +1,49 @@
+# What ./dev needs, by Debian's and Ubuntu's package names, and how to tell whether it is there.
+
+build_packages=(gcc libc6-dev make cmake)
+demo_packages=("${build_packages[@]}" libpng-dev)
+test_packages=("${demo_packages[@]}" g++ libcmocka-dev liblapacke-dev libfftw3-dev)
+bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev python3)
+check_packages=("${test_packages[@]}" libbenchmark-dev python3 python3-venv clang-format clang-tidy
+    libomp-dev)
+all_packages=("${check_packages[@]}")
+
+has_command() {
+    command -v "$1" >/dev/null
+}
+
+has_header() {
+    printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" | "${CC:-cc}" -E -x c - &>/dev/null
+}
+
+has_package() {
+    case $1 in
+    gcc) has_command "${CC:-cc}" ;;
+    g++) has_command "${CXX:-c++}" ;;
+    libc6-dev) has_header stdio.h ;;
+    libpng-dev) has_header png.h ;;
+    libcmocka-dev) has_header cmocka.h ;;
+    liblapacke-dev) has_header lapacke.h ;;
+    libfftw3-dev) has_header fftw3.h ;;
+    libbenchmark-dev) has_header benchmark/benchmark.h ;;
+    python3-venv) python3 -c 'import ensurepip' &>/dev/null ;;
+    # clang-tidy cannot read GCC's omp.h.
+    libomp-dev) ! has_command dpkg || dpkg -s libomp-dev &>/dev/null ;;
+    *) has_command "$1" ;;
+    esac
+}
+
+require() {
+    local package missing=() as_root=()
+    for package in "$@"; do has_package "$package" || missing+=("$package"); done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    if ! has_command apt-get || ! has_command "${as_root[0]:-true}"; then
+        echo "Please install these packages, or your system's equivalents: ${missing[*]}" >&2
+        exit 1
+    fi
+    echo "Installing with apt-get: ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --yes --no-install-recommends "${missing[@]}" >/dev/null
+}
