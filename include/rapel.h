@@ -78,6 +78,22 @@ typedef struct {
     const uint8_t *mask; /* reserved for irregular regions: NULL */
 } rapel_problem;
 
+/* Row i reads lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1]. A NULL band is zero. */
+typedef struct {
+    const double *lower, *diagonal, *upper;
+} rapel_tridiagonal;
+
+/* T x[j-1] + A x[j] + T x[j+1] = y[j], for j below `blocks`. A + 2T and A - 2T must be diagonally
+ * dominant. The arrays are those of an n x blocks grid, with y as f and x as u. */
+typedef struct {
+    int64_t n, blocks;
+    rapel_tridiagonal a;
+    rapel_tridiagonal t; /* all NULL: the identity */
+    /* Dirichlet: x[-1] = 0. Neumann: x[-1] = x[1]. Periodic: x[-1] = x[blocks-1]. */
+    rapel_boundary boundary[2];
+    int64_t cyclic; /* nonzero: lower[0] and upper[n-1] wrap around; otherwise they are not read */
+} rapel_block_system;
+
 /* ---- How to solve it ---- */
 
 typedef enum { RAPEL_F64, RAPEL_F32 } rapel_precision;
@@ -115,6 +131,8 @@ typedef struct {
     rapel_layout f_layout, u_layout;
     rapel_isa isa;    /* of the CPU kernels; default: the widest that the processor runs */
     int check_finite; /* nonzero: each solve first looks for NaN and infinity in its input */
+    int levels;   /* of reduction in RAPEL_FACR, from 1 to 6, or as many as the grid has room for */
+    int reserved; /* zero */
 } rapel_options;
 
 typedef struct {
@@ -134,6 +152,7 @@ typedef struct {
     int sweep_axis;    /* the axis that is eliminated, not transformed */
     int singular;      /* nonzero: solves take a constant off f and return a u of zero mean */
     size_t host_bytes; /* that the plan holds */
+    int levels;        /* of reduction before FACR's Fourier analysis; zero if there is none */
 } rapel_plan_info;
 
 typedef struct rapel_plan rapel_plan;
@@ -145,6 +164,11 @@ typedef struct rapel_plan rapel_plan;
 RAPEL_API rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
                                                size_t problem_size, size_t axis_size,
                                                const rapel_options *options, size_t options_size);
+RAPEL_API rapel_status rapel_plan_create_blocks_sized(rapel_plan **plan,
+                                                      const rapel_block_system *system,
+                                                      size_t system_size,
+                                                      const rapel_options *options,
+                                                      size_t options_size);
 RAPEL_API rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
                                                  const rapel_problem *problem, size_t problem_size,
                                                  size_t axis_size, const rapel_options *options,
@@ -170,6 +194,14 @@ static inline rapel_status rapel_plan_create(rapel_plan **plan, const rapel_prob
                                              const rapel_options *options) {
     return rapel_plan_create_sized(plan, problem, sizeof(rapel_problem), sizeof(rapel_axis),
                                    options, sizeof(rapel_options));
+}
+
+/* A plan for your own matrices, solved by either of Buneman's variants. It serves rapel_solve. */
+static inline rapel_status rapel_plan_create_blocks(rapel_plan **plan,
+                                                    const rapel_block_system *system,
+                                                    const rapel_options *options) {
+    return rapel_plan_create_blocks_sized(plan, system, sizeof(rapel_block_system), options,
+                                          sizeof(rapel_options));
 }
 
 /* plan may be NULL. */

@@ -16,12 +16,14 @@ add_library(rapel_foundation OBJECT
 rapel_configure_library(rapel_foundation)
 
 add_library(rapel_host OBJECT
-  fft/builder.c fft/complex_fft.c fft/real_fft.c fft/transform.c
+  fft/builder.c fft/complex_fft.c fft/cost.c fft/real_fft.c fft/transform.c
   kernels/careful_lines.c kernels/dispatch.c
-  backend/cpu/backend.c backend/cpu/decomposition.c backend/cpu/pointwise.c
-  methods/fourier.c methods/schedule.c methods/strategy.c
-  api/axis.c api/check_arrays.c api/check_problem.c api/dispatch.c api/lattice.c api/names.c
-  api/plan.c api/sized.c api/solve.c)
+  backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/pointwise.c
+  backend/cpu/reduction.c backend/cpu/task_order.c backend/cpu/tasks.c
+  methods/blocks.c methods/buneman.c methods/facr.c methods/fourier.c methods/recurrences.c
+  methods/reduction.c methods/row_writer.c methods/schedule.c methods/strategy.c
+  api/axis.c api/check_arrays.c api/check_blocks.c api/check_problem.c api/dispatch.c
+  api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
 rapel_configure_library(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})
 

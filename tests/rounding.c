@@ -11,7 +11,10 @@ typedef struct {
     double limit[2]; /* double, float */
 } target;
 
-static const target targets[] = {{RAPEL_FOURIER, {1e-13, 1e-5}}};
+static const target targets[] = {{RAPEL_FOURIER, {1e-13, 1e-5}},
+                                 {RAPEL_BUNEMAN, {5e-13, 5e-5}},
+                                 {RAPEL_BUNEMAN_COMPACT, {5e-13, 5e-5}},
+                                 {RAPEL_FACR, {5e-13, 5e-5}}};
 
 static void make_smooth(fields *input) {
     const int64_t n = input->problem.axis[0].n;

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "grid/grid.h"
+#include "grid/rows.h"
 
 /* `name` is how messages refer to the axis. */
 rapel_status rapel_check_axis(const rapel_axis *axis, const char *name);
@@ -13,6 +14,12 @@ rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision p
                                  rapel_grid *grid);
 rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_grid *grid);
 rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid);
+
+/* The first gives the grid of the system's arrays; the second reads its matrices. */
+rapel_status rapel_check_block_shape(const rapel_block_system *system, rapel_precision precision,
+                                     rapel_grid *grid);
+rapel_status rapel_check_blocks(const rapel_block_system *system, rapel_arena *scratch,
+                                rapel_blocks *blocks);
 
 /* Refuses pointers that are NULL or misaligned, or through which `written` overlaps another. */
 rapel_status rapel_check_arrays(const rapel_grid *grid, rapel_precision precision,

@@ -1,4 +1,5 @@
 #include "api/check.h"
+#include "methods/methods.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -129,6 +130,12 @@ rapel_status rapel_check_options(const rapel_options *options) {
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "threads: is %d, but must be from 0 (automatic) to %d", options->threads,
                           most_threads);
+    if (options->levels < 0 || options->levels > RAPEL_MOST_FACR_LEVELS)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "levels: is %d, but must be from 0 (automatic) to %d", options->levels,
+                          RAPEL_MOST_FACR_LEVELS);
+    if (options->levels > 0 && options->method != RAPEL_FACR)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
     if (options->batch < 0)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "batch: is %" PRId64 ", but must not be negative",
                           options->batch);

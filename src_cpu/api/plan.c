@@ -9,13 +9,16 @@
 #include <inttypes.h>
 
 /* Replaces the plan's program by one for `grid`, or leaves the plan as it was. */
-static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid, rapel_arena *scratch) {
-    if (plan->options.method > RAPEL_FOURIER)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "method: use RAPEL_FOURIER");
-    const rapel_strategy strategy = rapel_choose_strategy(grid);
+static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid,
+                                 const rapel_blocks *blocks, rapel_arena *scratch) {
+    const rapel_method named = plan->options.method;
+    rapel_strategy strategy = {named == RAPEL_METHOD_AUTO ? RAPEL_BUNEMAN : named, {{0, 2, 1}}, 0};
+    if (!blocks)
+        RAPEL_TRY(
+            rapel_choose_strategy(grid, &plan->options, plan->backend, &plan->target, &strategy));
     rapel_schedule *schedule = NULL;
     RAPEL_NEW(schedule, scratch, 1);
-    RAPEL_TRY(rapel_build_schedule(schedule, grid, &strategy, scratch));
+    RAPEL_TRY(rapel_build_schedule(schedule, grid, blocks, &strategy, scratch));
     rapel_program *program = NULL;
     rapel_program_facts facts;
     RAPEL_TRY(plan->backend->compile(&program, schedule, &plan->target, plan->program, &facts));
@@ -23,6 +26,7 @@ static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid, rapel
     plan->program = program;
     plan->grid = *grid;
     plan->info.method = strategy.method;
+    plan->info.levels = strategy.levels;
     plan->info.isa = facts.isa;
     plan->info.threads = facts.threads;
     plan->info.sweep_axis = strategy.order.axis[2];
@@ -35,7 +39,21 @@ static rapel_status compile_for_lambda(rapel_plan *plan, double lambda) {
     rapel_grid grid = plan->grid;
     RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
     rapel_arena scratch = {0};
-    const rapel_status status = compile_with(plan, &grid, &scratch);
+    const rapel_status status = compile_with(plan, &grid, NULL, &scratch);
+    rapel_arena_release(&scratch);
+    return status;
+}
+
+static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
+    if (plan->options.method == RAPEL_FOURIER || plan->options.method == RAPEL_FACR)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "method: %s needs the modes of a grid; a block system takes "
+                          "RAPEL_BUNEMAN or RAPEL_BUNEMAN_COMPACT",
+                          rapel_method_name(plan->options.method));
+    rapel_arena scratch = {0};
+    rapel_blocks blocks;
+    rapel_status status = rapel_check_blocks(system, &scratch, &blocks);
+    if (status == RAPEL_OK) status = compile_with(plan, &plan->grid, &blocks, &scratch);
     rapel_arena_release(&scratch);
     return status;
 }
@@ -65,26 +83,40 @@ typedef struct {
     const rapel_options *options;
     size_t options_size;
     bool estimating;
+    const rapel_block_system *system; /* in place of the problem */
+    size_t system_size;
 } description;
 
 static rapel_status fill_plan(rapel_plan *plan, const description *given) {
-    rapel_problem problem;
+    rapel_problem problem = {0};
+    rapel_block_system system;
     rapel_options *options = &plan->options;
-    RAPEL_TRY(rapel_read_problem(&problem, given->problem, given->problem_size, given->axis_size));
+    plan->has_blocks = given->system != NULL;
+    RAPEL_TRY(
+        rapel_read_struct(&system, sizeof system, given->system, given->system_size, "system"));
+    if (!plan->has_blocks)
+        RAPEL_TRY(
+            rapel_read_problem(&problem, given->problem, given->problem_size, given->axis_size));
     RAPEL_TRY(rapel_read_struct(options, sizeof *options, given->options, given->options_size,
                                 "options"));
     RAPEL_TRY(rapel_check_options(options));
-    RAPEL_TRY(rapel_check_problem(&problem, options->precision, &plan->grid));
+    RAPEL_TRY(plan->has_blocks ? rapel_check_block_shape(&system, options->precision, &plan->grid)
+                               : rapel_check_problem(&problem, options->precision, &plan->grid));
     RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
     plan->target = (rapel_target){.precision = options->precision,
                                   .threads = options->threads,
                                   .estimating = given->estimating};
     RAPEL_TRY(check_fits(plan));
     RAPEL_TRY(rapel_choose_backend(plan));
-    return compile_for_lambda(plan, problem.lambda);
+    return plan->has_blocks ? compile_for_blocks(plan, &system)
+                            : compile_for_lambda(plan, problem.lambda);
 }
 
 static rapel_status create(rapel_plan **result, const description *given) {
+    if (!result)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "plan: is NULL; pass the address of a rapel_plan *");
+    *result = NULL;
     rapel_arena arena = {0};
     rapel_plan *plan = NULL;
     RAPEL_NEW(plan, &arena, 1);
@@ -102,12 +134,20 @@ static rapel_status create(rapel_plan **result, const description *given) {
 rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
                                      size_t problem_size, size_t axis_size,
                                      const rapel_options *options, size_t options_size) {
-    if (!plan)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                          "plan: is NULL; pass the address of a rapel_plan *");
-    *plan = NULL;
+
     return create(plan,
                   &(description){problem, problem_size, axis_size, options, options_size, false});
+}
+
+rapel_status rapel_plan_create_blocks_sized(rapel_plan **plan, const rapel_block_system *system,
+                                            size_t system_size, const rapel_options *options,
+                                            size_t options_size) {
+    if (plan) *plan = NULL;
+    if (!system) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "system: is NULL");
+    return create(plan, &(description){.system = system,
+                                       .system_size = system_size,
+                                       .options = options,
+                                       .options_size = options_size});
 }
 
 rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
@@ -133,7 +173,15 @@ rapel_status rapel_plan_get_info_sized(const rapel_plan *plan, rapel_plan_info *
     return RAPEL_OK;
 }
 
+rapel_status rapel_require_grid(const rapel_plan *plan) {
+    if (plan && plan->has_blocks)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "plan: one for a block system serves only rapel_solve");
+    return RAPEL_OK;
+}
+
 rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
+    RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(rapel_begin_turn(plan));
     return rapel_end_turn(plan, lambda == plan->grid.lambda ? RAPEL_OK
                                                             : compile_for_lambda(plan, lambda));

@@ -10,6 +10,7 @@ struct rapel_plan {
     pthread_mutex_t turn; /* the workspace serves one call at a time */
     rapel_float_mode caller_mode;
     rapel_grid grid;
+    bool has_blocks; /* then the grid gives only the arrays' shape */
     rapel_options options;
     rapel_target target;
     const rapel_backend_table *backend;
@@ -19,6 +20,8 @@ struct rapel_plan {
 
 /* Settles the back end and instruction set from the options and the environment. */
 rapel_status rapel_choose_backend(rapel_plan *plan);
+
+rapel_status rapel_require_grid(const rapel_plan *plan);
 
 /* Bracket every call that uses a plan. The second passes `status` through. */
 rapel_status rapel_begin_turn(rapel_plan *plan);

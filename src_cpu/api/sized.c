@@ -8,7 +8,8 @@
                    #type " must not end in padding")
 ENDS_WITH(rapel_axis, coordinates);
 ENDS_WITH(rapel_problem, mask);
-ENDS_WITH(rapel_options, check_finite);
+ENDS_WITH(rapel_block_system, cyclic);
+ENDS_WITH(rapel_options, reserved);
 ENDS_WITH(rapel_solve_args, stream);
 
 rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,

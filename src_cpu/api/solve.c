@@ -72,6 +72,7 @@ static rapel_status solve(rapel_plan *plan, const operands *given) {
 
 static rapel_status apply(rapel_plan *plan, const operands *given) {
     rapel_call call;
+    RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(read_call(plan, given, &call));
     const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
@@ -80,6 +81,7 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
     rapel_call call;
+    RAPEL_TRY(rapel_require_grid(plan));
     if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
     RAPEL_TRY(read_call(plan, given, &call));
     const rapel_stencil stencil = rapel_stencil_of(&plan->grid);

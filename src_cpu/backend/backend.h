@@ -20,6 +20,19 @@ typedef struct {
     int64_t host_bytes;
 } rapel_program_facts;
 
+/* A candidate method on a grid, in enough detail to guess its time. Axes are in the stage's order.
+ */
+typedef struct {
+    rapel_view f, u;
+    rapel_line line[3];
+    int64_t batch;
+    bool singular;
+    bool reduces; /* otherwise a decomposition, and the rest is unused */
+    int levels;   /* of FACR, or zero */
+    int64_t analysed_rows;
+    double steps, solves, terms; /* in one plane */
+} rapel_workload;
+
 /* A call's pointers, for batch member zero. */
 typedef struct {
     rapel_arrays arrays;
@@ -27,6 +40,9 @@ typedef struct {
 } rapel_call;
 
 typedef struct {
+    /* In any unit. */
+    double (*cost)(const rapel_workload *work, const rapel_target *target);
+
     /* The program keeps no pointer into the schedule. If `retiring` is given and the call succeeds,
      * it may take that program's resources, which is then fit only to be destroyed. */
     rapel_status (*compile)(rapel_program **program, const rapel_schedule *schedule,

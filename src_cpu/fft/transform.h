@@ -63,5 +63,7 @@ rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line
                                     const rapel_transform_target *target, rapel_arena *arena,
                                     rapel_arena *scratch);
 
+double rapel_transform_cost(const rapel_line *line);
+
 /* The smallest even number at or above n with no prime factor above 5. */
 int64_t rapel_smooth_length(int64_t n);

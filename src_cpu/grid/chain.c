@@ -21,9 +21,41 @@ rapel_chain rapel_chain_of_line(const rapel_line *line, double link) {
     return chain;
 }
 
+static rapel_chain_row per_volume(rapel_chain_row row) {
+    return (rapel_chain_row){.lower = row.lower / row.mass,
+                             .upper = row.upper / row.mass,
+                             .sink = row.sink / row.mass,
+                             .mass = 1};
+}
+
+rapel_chain rapel_chain_per_volume(const rapel_line *line, double link) {
+    rapel_chain chain = rapel_chain_of_line(line, link);
+    chain.first = per_volume(chain.first);
+    chain.last = per_volume(chain.last);
+    return chain;
+}
+
+rapel_status rapel_chain_mass_band(const rapel_chain *chain, rapel_precision precision,
+                                   rapel_arena *arena, const void **band) {
+    void *values = rapel_arena_allocate(arena, 3 * chain->n, rapel_real_size(precision));
+    if (!values) return RAPEL_ERROR_MEMORY;
+    for (int64_t i = 0; i < chain->n; i++) {
+        const rapel_chain_row *row = rapel_chain_row_at(chain, i);
+        rapel_real_set(values, 3 * i, precision, row->mass_lower);
+        rapel_real_set(values, 3 * i + 1, precision, row->mass - row->mass_lower - row->mass_upper);
+        rapel_real_set(values, 3 * i + 2, precision, row->mass_upper);
+    }
+    *band = values;
+    return RAPEL_OK;
+}
+
 bool rapel_chain_needs_care(const rapel_chain *chain, const rapel_chain_terms *terms) {
     /* The last pivot's inverse must stay well inside float's range. */
     const double least_excess = 1e-20;
     const double leaks = chain->first.sink + chain->last.sink + terms->leak[0] + terms->leak[1];
+    /* On an uneven ring, rounding the pivots acts as a leak, which must be small beside the shift.
+     */
+    const bool uneven_ring = chain->ring && terms->ring_link != 1;
+    if (uneven_ring && terms->shift * (double)chain->n < 0.01) return true;
     return terms->shift < 0 || terms->shift + leaks < least_excess;
 }

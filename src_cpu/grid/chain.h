@@ -6,18 +6,22 @@
  * would discard most of s. At 4096^2 this is the difference between 1e-11 and 1e-14. */
 #pragma once
 
+#include "base/arena.h"
 #include "grid/line.h"
 
 typedef struct {
     double lower, upper;
     double sink; /* the excess at zero shift */
     double mass; /* the row sum of the matrix that the shift multiplies */
+    double mass_lower, mass_upper;
 } rapel_chain_row;
 
 typedef struct {
     int64_t n;
     bool ring; /* row 0's lower and row n-1's upper wrap around; otherwise they are zero */
+    bool has_mass_matrix; /* one that is not just the volumes of a line */
     rapel_chain_row first, inner, last;
+    const rapel_chain_row *rows; /* all n, if the inner ones differ; on the host */
 } rapel_chain;
 
 /* What picks one member of the family. */
@@ -37,12 +41,15 @@ RAPEL_INLINE rapel_chain_terms rapel_shift_terms(double shift) {
 }
 
 RAPEL_INLINE const rapel_chain_row *rapel_chain_row_at(const rapel_chain *chain, int64_t j) {
+    if (chain->rows) return &chain->rows[j];
     if (j == 0) return &chain->first;
     return j == chain->n - 1 ? &chain->last : &chain->inner;
 }
 
 RAPEL_INLINE rapel_equation rapel_row_equation(const rapel_chain_row *row, double shift) {
-    const rapel_equation equation = {row->lower, row->upper, row->sink + shift * row->mass};
+    const rapel_equation equation = {row->lower - shift * row->mass_lower,
+                                     row->upper - shift * row->mass_upper,
+                                     row->sink + shift * row->mass};
     return equation;
 }
 
@@ -86,6 +93,13 @@ RAPEL_INLINE rapel_equation rapel_folded_equation(const rapel_chain *chain,
 
 /* `link` times the line's second difference, each row multiplied by its volume. */
 rapel_chain rapel_chain_of_line(const rapel_line *line, double link);
+
+/* The same with each row divided by its volume again: not symmetric, but with unit masses. */
+rapel_chain rapel_chain_per_volume(const rapel_line *line, double link);
+
+/* The mass matrix's lower, diagonal and upper entry, row by row. */
+rapel_status rapel_chain_mass_band(const rapel_chain *chain, rapel_precision precision,
+                                   rapel_arena *arena, const void **band);
 
 /* Whether a member must be solved with pivoting, or is too near singular for stored pivots. */
 bool rapel_chain_needs_care(const rapel_chain *chain, const rapel_chain_terms *terms);

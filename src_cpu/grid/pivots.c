@@ -2,8 +2,12 @@
 
 #include <math.h>
 
+/* Further from one than this, a multiplier loses little by being rounded as it is. */
+static const double near_one = 0.125;
+
 /* Minus the pivot of a row is its upper link plus its excess. */
 typedef struct {
+    double upper;
     double inverse; /* of minus the pivot */
     double slack;   /* excess over minus the pivot: one less the backward multiplier */
 } pivot;
@@ -11,24 +15,24 @@ typedef struct {
 typedef struct {
     rapel_chain_terms terms;
     pivot latest, converged;
-    double loss; /* one less the product of the multipliers so far */
+    double loss[2]; /* one less the products of the forward and backward multipliers so far */
 } elimination;
 
-/* Further from one than this, a multiplier loses little by being rounded as it is. */
-static const double near_one = 0.125;
+static pivot with_excess(double upper, double excess) {
+    const double inverse = 1 / (upper + excess);
+    return (pivot){upper, inverse, excess * inverse};
+}
 
 static pivot eliminate(rapel_equation row, double previous_slack) {
-    const double excess = row.excess + row.lower * previous_slack;
-    const double inverse = 1 / (row.upper + excess);
-    return (pivot){inverse, excess * inverse};
+    return with_excess(row.upper, row.excess + row.lower * previous_slack);
 }
 
 /* The fixed point of eliminate() on the inner row. */
 static pivot converged_pivot(const rapel_chain *chain, double shift) {
+    if (chain->rows) return with_excess(1, 1);
     const rapel_equation row = rapel_row_equation(&chain->inner, shift);
-    const double excess = row.excess / 2 + sqrt(row.excess) * sqrt(row.excess / 4 + row.upper);
-    const double inverse = 1 / (row.upper + excess);
-    return (pivot){inverse, excess * inverse};
+    return with_excess(row.upper,
+                       row.excess / 2 + sqrt(row.excess) * sqrt(row.excess / 4 + row.upper));
 }
 
 static int32_t rows_to_decay(double rate, double target, int64_t most) {
@@ -38,7 +42,8 @@ static int32_t rows_to_decay(double rate, double target, int64_t most) {
 }
 
 static bool is_circulant(const rapel_chain *chain, const rapel_chain_terms *terms) {
-    return chain->ring && terms->leak[0] == 0 && terms->leak[1] == 0 && terms->ring_link == 1;
+    return chain->ring && !chain->rows && terms->leak[0] == 0 && terms->leak[1] == 0 &&
+           terms->ring_link == 1;
 }
 
 static rapel_chain_terms terms_at(const rapel_pivot_request *request, int64_t group, int place) {
@@ -51,16 +56,18 @@ static rapel_chain_terms terms_at(const rapel_pivot_request *request, int64_t gr
 
 static rapel_pivot_group measure_group(const rapel_pivot_request *request, int64_t group) {
     const rapel_chain *chain = request->chain;
-    double least_shift = INFINITY;
+    if (chain->rows)
+        return (rapel_pivot_group){.depth = (int32_t)(chain->n - 1), .reach = (int32_t)chain->n};
+    double least_excess = INFINITY;
     bool circulant = true;
     for (int place = 0; place < request->width; place++) {
         const rapel_chain_terms terms = terms_at(request, group, place);
-        if (terms.shift < least_shift) least_shift = terms.shift;
+        const rapel_equation row = rapel_row_equation(&chain->inner, terms.shift);
+        if (row.excess < least_excess * row.upper) least_excess = row.excess / row.upper;
         circulant = circulant && is_circulant(chain, &terms);
     }
     /* A carry shrinks by exp(-rate) a row, and a pivot's distance from its limit twice as fast. */
-    const rapel_equation row = rapel_row_equation(&chain->inner, least_shift);
-    const double rate = 2 * asinh(sqrt(row.excess / row.upper) / 2);
+    const double rate = 2 * asinh(sqrt(least_excess) / 2);
     const double target = rapel_real_epsilon(request->precision) / 4;
     return (rapel_pivot_group){.depth =
                                    circulant ? 0 : rows_to_decay(2 * rate, target, chain->n - 1),
@@ -68,37 +75,30 @@ static rapel_pivot_group measure_group(const rapel_pivot_request *request, int64
                                .plain = rate > 1.25 * near_one};
 }
 
-/* The slack that comes back unchanged after one turn around the ring, by Newton's method. */
-static double periodic_slack(const rapel_chain *chain, const elimination *system, int64_t depth) {
-    if (is_circulant(chain, &system->terms)) return system->converged.slack;
-    if (depth < chain->n - 1) {
-        const rapel_equation last = rapel_chain_equation(chain, &system->terms, chain->n - 1);
-        return eliminate(last, system->converged.slack).slack;
-    }
+/* The last pivot that comes back unchanged after one turn around the ring, by Newton's method. */
+static pivot periodic_pivot(const rapel_chain *chain, const elimination *system, int64_t depth) {
+    if (is_circulant(chain, &system->terms)) return system->converged;
+    if (depth < chain->n - 1)
+        return eliminate(rapel_chain_equation(chain, &system->terms, chain->n - 1),
+                         system->converged.slack);
+    pivot turned = {0};
     double slack = 1;
     double previous_step = INFINITY;
     for (int attempt = 0; attempt < 200; attempt++) {
-        double turned = slack;
         double slope = 1;
+        turned.slack = slack;
         for (int64_t j = 0; j < chain->n; j++) {
             const rapel_equation row = rapel_chain_equation(chain, &system->terms, j);
-            const pivot next = eliminate(row, turned);
-            turned = next.slack;
-            slope *= row.lower * next.inverse * row.upper * next.inverse;
+            turned = eliminate(row, turned.slack);
+            slope *= row.lower * turned.inverse * row.upper * turned.inverse;
         }
-        const double step = (turned - slack) / (slope < 1 ? 1 - slope : 1);
+        const double step = (turned.slack - slack) / (slope < 1 ? 1 - slope : 1);
         /* Steps shrink until they are rounding noise. */
         if (step == 0 || (attempt > 2 && fabs(step) >= previous_step)) break;
         slack += step;
         previous_step = fabs(step);
     }
-    return slack;
-}
-
-static double encode(double multiplier, double distance_from_one, rapel_precision precision) {
-    if (distance_from_one >= 0 && distance_from_one <= near_one) return -distance_from_one;
-    const double least = precision == RAPEL_F32 ? (double)FLT_MIN : DBL_MIN;
-    return multiplier > least ? multiplier : least;
+    return turned;
 }
 
 typedef struct {
@@ -107,14 +107,39 @@ typedef struct {
     void *values;
 } writer;
 
-static void put(const writer *out, int64_t entry, int place, double value) {
-    rapel_real_set(out->values, entry * out->request->width + place, out->request->precision,
-                   value);
+static void put(const writer *out, int64_t entry, int field, int place, double value) {
+    const rapel_pivot_request *request = out->request;
+    const int64_t fields = request->general ? RAPEL_FACTOR_FIELDS : 1;
+    rapel_real_set(out->values, (entry * fields + field) * request->width + place,
+                   request->precision, value);
 }
 
-static void put_row(const writer *out, int64_t entry, int place, pivot row, double upper) {
-    const double distance = row.slack + (upper - 1) * row.inverse;
-    put(out, entry, place, encode(row.inverse, distance, out->request->precision));
+/* link / (minus the pivot), and one less that. Returns the second. */
+static double put_multiplier(const writer *out, int64_t entry, int field, int place, double link,
+                             pivot under) {
+    const double multiplier = link * under.inverse;
+    const double distance = under.slack + (under.upper - link) * under.inverse;
+    const double least = out->request->precision == RAPEL_F32 ? (double)FLT_MIN : DBL_MIN;
+    const bool as_distance = multiplier < 0 || (distance >= 0 && distance <= near_one);
+    put(out, entry, field, place,
+        as_distance          ? -distance
+        : multiplier > least ? multiplier
+                             : least);
+    return distance;
+}
+
+/* Adds its multipliers' distances from one to `loss`. */
+static void put_row(const writer *out, int64_t entry, int place, double lower, pivot previous,
+                    pivot row, double loss[2]) {
+    if (out->request->general) {
+        loss[0] +=
+            put_multiplier(out, entry, RAPEL_FORWARD, place, lower, previous) * (1 - loss[0]);
+        put_multiplier(out, entry, RAPEL_BACKWARD, place, row.upper, row);
+        put(out, entry, RAPEL_INVERSE, place, -row.inverse);
+    } else {
+        put_multiplier(out, entry, 0, place, 1, row);
+    }
+    loss[1] += row.slack * (1 - loss[1]);
 }
 
 static void advance(const writer *out, int64_t group, int64_t j, elimination *systems) {
@@ -122,9 +147,27 @@ static void advance(const writer *out, int64_t group, int64_t j, elimination *sy
     for (int place = 0; place < out->request->width; place++) {
         elimination *system = &systems[place];
         const rapel_equation row = rapel_chain_equation(out->request->chain, &system->terms, j);
-        system->latest = eliminate(row, system->latest.slack);
-        system->loss += system->latest.slack * (1 - system->loss);
-        put_row(out, entry, place, system->latest, row.upper);
+        const pivot next = eliminate(row, system->latest.slack);
+        put_row(out, entry, place, row.lower, system->latest, next, system->loss);
+        system->latest = next;
+    }
+}
+
+static void skip_converged(const rapel_chain *chain, elimination *system, int64_t rows) {
+    system->latest = system->converged;
+    if (!chain->ring) return;
+    const double lost =
+        -expm1((double)rows * log1p(-fmin(system->converged.slack, 1 - DBL_EPSILON)));
+    for (int way = 0; way < 2; way++) system->loss[way] += lost * (1 - system->loss[way]);
+}
+
+static void put_closure(const writer *out, int64_t entry, int place, const elimination *system) {
+    if (out->request->general) {
+        put(out, entry, RAPEL_FORWARD, place, 1 / system->loss[0]);
+        put(out, entry, RAPEL_BACKWARD, place, 1 / system->loss[1]);
+        put(out, entry, RAPEL_INVERSE, place, 0);
+    } else {
+        put(out, entry, 0, place, system->terms.ring_link / system->loss[1]);
     }
 }
 
@@ -136,22 +179,17 @@ static void fill_group(const writer *out, int64_t group, elimination *systems) {
     for (int place = 0; place < width; place++) {
         elimination *system = &systems[place];
         *system = (elimination){.terms = terms_at(out->request, group, place)};
-        system->converged = converged_pivot(chain, system->terms.shift);
-        if (chain->ring) system->latest.slack = periodic_slack(chain, system, depth);
-        put_row(out, group, place, system->converged, chain->inner.upper);
+        const pivot limit = system->latest = system->converged =
+            converged_pivot(chain, system->terms.shift);
+        if (chain->ring) system->latest = periodic_pivot(chain, system, depth);
+        put_row(out, group, place, limit.upper, limit, limit, (double[2]){0});
     }
     for (int64_t j = 0; j < depth; j++) advance(out, group, j, systems);
-    for (int place = 0; place < width && converged_rows > 0; place++) {
-        elimination *system = &systems[place];
-        system->latest = system->converged;
-        if (!chain->ring) continue;
-        const double kept = log1p(-fmin(system->converged.slack, 1 - DBL_EPSILON));
-        system->loss -= expm1((double)converged_rows * kept) * (1 - system->loss);
-    }
+    for (int place = 0; place < width && converged_rows > 0; place++)
+        skip_converged(chain, &systems[place], converged_rows);
     advance(out, group, chain->n - 1, systems);
     for (int place = 0; place < width && chain->ring; place++)
-        put(out, rapel_closure_entry(out->table, group), place,
-            systems[place].terms.ring_link / systems[place].loss);
+        put_closure(out, rapel_closure_entry(out->table, group), place, &systems[place]);
 }
 
 rapel_status rapel_pivot_table_create(rapel_pivot_table *table, const rapel_pivot_request *request,
@@ -164,11 +202,12 @@ rapel_status rapel_pivot_table_create(rapel_pivot_table *table, const rapel_pivo
         groups[group].start = entries;
         entries += groups[group].depth;
     }
+    const int64_t reals = rapel_size_times(entries, (request->general ? RAPEL_FACTOR_FIELDS : 1) *
+                                                        (int64_t)request->width);
     writer out = {request, table, NULL};
-    RAPEL_TRY(rapel_arena_bulk(arena, entries, request->width * rapel_real_size(request->precision),
-                               &out.values));
+    RAPEL_TRY(rapel_arena_bulk(arena, reals, rapel_real_size(request->precision), &out.values));
     *table =
-        (rapel_pivot_table){request->chain->n, request->group_count, entries, groups, out.values};
+        (rapel_pivot_table){request->chain->n, request->group_count, reals, groups, out.values};
     if (!out.values) return RAPEL_OK;
 
     elimination *systems = NULL;

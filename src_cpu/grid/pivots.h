@@ -19,14 +19,22 @@ typedef struct {
     bool plain;    /* no converged multiplier is stored as a distance */
 } rapel_pivot_group;
 
-/* An entry holds one row of one group: `width` reals. The first entries are the converged ones of
- * all groups, then come those of the last row, the ring closures, and the early rows.
- *
- * The chain is symmetric with unit links, and with m[j] the inverse of minus the pivot:
+typedef enum {
+    RAPEL_FORWARD,
+    RAPEL_BACKWARD,
+    RAPEL_INVERSE,
+    RAPEL_FACTOR_FIELDS
+} rapel_factor_field;
+
+/* An entry holds one row of one group: `width` reals for each field. The first entries are the
+ * converged ones of all groups, then come those of the last row, the ring closures, and the early
+ * rows. A symmetric chain with unit links needs one field, m[j], the inverse of minus the pivot:
  *     y[j] = m[j] (mass[j] b[j] + y[j-1]),   x[j] = m[j] x[j+1] - y[j].
+ * A general one has three, and leaves the mass to its user:
+ *     y[j] = b[j] + forward[j] y[j-1],       x[j] = backward[j] x[j+1] + inverse[j] y[j].
  * On a ring, y[-1] is the closure times the y[n-1] that a zero start gives; x[n] likewise. */
 typedef struct {
-    int64_t n, group_count, entry_count;
+    int64_t n, group_count, value_count;
     const rapel_pivot_group *groups;
     const void *values;
 } rapel_pivot_table;
@@ -43,6 +51,7 @@ RAPEL_INLINE int64_t rapel_closure_entry(const rapel_pivot_table *table, int64_t
 typedef struct {
     const rapel_chain *chain;
     rapel_precision precision;
+    bool general;
     int64_t group_count;
     int width; /* systems in a group */
     /* Returns false for a place that no system takes. */

@@ -11,6 +11,7 @@ typedef struct {
     int lanes;         /* lines; the other lanes hold zeros or copies */
     const int32_t *slot_of;
     bool alternating;
+    real gain;
     real plateau; /* taken off on the way in */
     lookahead *ahead;
 } bundle;
@@ -23,12 +24,13 @@ static inline bundle bundle_at(const rapel_view *view, int along, int across, co
                     (int)rapel_min(LANES, view->n[across] - at[across]),
                     transform->point_slots,
                     transform->alternating,
+                    1,
                     0,
                     ahead};
 }
 
-static inline real sign_at(const bundle *lines, int64_t i) {
-    return lines->alternating && i % 2 == 1 ? -1 : 1;
+static inline real gain_at(const bundle *lines, int64_t i) {
+    return lines->alternating && i % 2 == 1 ? -lines->gain : lines->gain;
 }
 
 SPECIALISED void gather_tile(vec tile[LANES], const vec *slots, const int32_t *slot_of) {
@@ -47,7 +49,8 @@ SPECIALISED void scatter_tile(vec tile[LANES], vec *slots, const int32_t *slot_o
 SPECIALISED void move_rows(const bundle *lines, real *restrict first, int64_t n, int64_t stride,
                            vec *restrict slots, const bool inward, const bool adjusted) {
     const int32_t *slot_of = lines->slot_of;
-    const real flip = sign_at(lines, 1);
+    const real even = gain_at(lines, 0);
+    const real odd = gain_at(lines, 1);
     const real plateau = adjusted ? lines->plateau : 0;
     lookahead ahead = *lines->ahead;
     real *rows[LANES];
@@ -56,8 +59,8 @@ SPECIALISED void move_rows(const bundle *lines, real *restrict first, int64_t n,
     for (int64_t next = 0; next < n; next += LANES) {
         const int64_t i = rapel_min(next, n - LANES);
         const vec signs = !adjusted    ? splat(1)
-                          : i % 2 == 0 ? alternate(1, flip)
-                                       : alternate(flip, 1);
+                          : i % 2 == 0 ? alternate(even, odd)
+                                       : alternate(odd, even);
         vec tile[LANES];
         if (inward) {
             UNROLLED
@@ -83,13 +86,13 @@ SPECIALISED void move_bundle(const bundle *lines, const rapel_view *view,
     const int32_t *slot_of = lines->slot_of;
     const real plateau = lines->plateau;
     if (step == 1 && n >= LANES) {
-        if (lines->alternating || plateau != 0)
+        if (lines->alternating || lines->gain != 1 || plateau != 0)
             move_rows(lines, first, n, stride, slots, inward, true);
         else
             move_rows(lines, first, n, stride, slots, inward, false);
     } else if (stride == 1 && lines->lanes == LANES) {
-        const vec flip = splat(sign_at(lines, 1));
-        vec sign = splat(1);
+        const vec flip = splat(lines->alternating ? -1 : 1);
+        vec sign = splat(lines->gain);
         for (int64_t i = 0; i < n; i++, sign *= flip) {
             if (inward)
                 slots[slot_of[i]] = sign * load(first + i * step) - plateau;
@@ -99,7 +102,7 @@ SPECIALISED void move_bundle(const bundle *lines, const rapel_view *view,
     } else {
         const int lanes = lines->lanes;
         for (int64_t i = 0; i < n; i++) {
-            const real sign = sign_at(lines, i);
+            const real sign = gain_at(lines, i);
             real *slot = (real *)&slots[slot_of[i]];
             if (inward) slots[slot_of[i]] = splat(0);
             for (int r = 0; r < lanes; r++) {
@@ -126,7 +129,7 @@ static void add_face(const bundle *lines, const rapel_source *source, int axis, 
     const real *first = data + rapel_face_offset(face, lines->at);
     for (int64_t i = begin[lines->along]; i < end[lines->along]; i++) {
         real *slot = (real *)&slots[lines->slot_of[i]];
-        const real weight = sign_at(lines, i) * (real)face->weight;
+        const real weight = gain_at(lines, i) * (real)face->weight;
         const real *values = first + i * face->stride[lines->along];
         for (int64_t r = begin[lines->across]; r < end[lines->across]; r++)
             slot[r] += weight * values[r * face->stride[lines->across]];

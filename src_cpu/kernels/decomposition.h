@@ -76,15 +76,19 @@ static int64_t vectors_in_target(const rapel_cpu_decomposition *stage, const rea
     return aligned && view->stride[0] == 1 ? view->n[0] / LANES : stage->least_vectors_in_target;
 }
 
+static real shared_plateau(const rapel_view *f, const rapel_arrays *arrays,
+                           const rapel_team *team) {
+    const real plateau = (real)rapel_plateau_of(f, arrays->array[f->array], PRECISION);
+    rapel_team_wait(team); /* before a solve in place overwrites the samples */
+    return plateau;
+}
+
 static sweep begin_plane(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
                          const rapel_team *team, int64_t plane) {
     real *target = (real *)arrays->array[stage->spec.target.array] + stage->spec.target.origin;
     const rapel_view *f = &stage->spec.source.view;
-    real plateau = 0;
-    if (stage->spec.singular && stage->spec.transforms > 0) {
-        plateau = (real)rapel_plateau_of(f, arrays->array[f->array], PRECISION);
-        rapel_team_wait(team); /* before a solve in place overwrites the samples */
-    }
+    const real plateau =
+        stage->spec.singular && stage->spec.transforms > 0 ? shared_plateau(f, arrays, team) : 0;
     return (sweep){.stage = stage,
                    .plateau = plateau,
                    .in_place = arrays->array[f->array] == arrays->array[stage->spec.target.array],
@@ -101,18 +105,16 @@ static sweep begin_plane(const rapel_cpu_decomposition *stage, const rapel_array
                    .careful_values = (double *)(team->shared + stage->careful_values_at)};
 }
 
+static void decompose_plane(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
+                            const rapel_team *team, int64_t plane) {
+    const sweep s = begin_plane(stage, arrays, team, plane);
+    if (stage->spec.transforms > 0)
+        solve_plane(&s);
+    else if (team->rank == 0)
+        solve_single_line(&s);
+}
+
 static void decompose(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
                       const rapel_team *team) {
-    const rapel_team alone = {.size = 1, .shared = team->own + stage->plane_at, .own = team->own};
-    const rapel_range planes = stage->planes_in_parallel ? rapel_team_share(team, stage->planes)
-                                                         : (rapel_range){0, stage->planes};
-    for (int64_t plane = planes.begin; plane < planes.end; plane++) {
-        if (plane > planes.begin && !stage->planes_in_parallel) rapel_team_wait(team);
-        const sweep s =
-            begin_plane(stage, arrays, stage->planes_in_parallel ? &alone : team, plane);
-        if (stage->spec.transforms > 0)
-            solve_plane(&s);
-        else if (s.team->rank == 0)
-            solve_single_line(&s);
-    }
+    decompose_plane(stage, arrays, team, 0);
 }

@@ -1,5 +1,5 @@
 /* One build of the kernels. CMake compiles this file for each precision and instruction set. */
-#include "kernels/decomposition.h"
+#include "kernels/reduction.h"
 
 const rapel_kernels KERNEL_SET = {
 #if defined(__AVX512F__) && KERNEL_VECTOR_BYTES == 64
@@ -12,4 +12,5 @@ const rapel_kernels KERNEL_SET = {
     .lanes = LANES,
     .widest_radix = WIDEST_RADIX,
     .decompose = decompose,
+    .reduce = reduce,
 };

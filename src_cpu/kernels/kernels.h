@@ -4,6 +4,7 @@
 #include "fft/transform.h"
 #include "grid/modes.h"
 #include "grid/pivots.h"
+#include "kernels/row_tasks.h"
 #include "kernels/team.h"
 
 /* A mode that the sweeps cannot take. It is lifted out and solved by itself, in double. */
@@ -27,7 +28,6 @@ typedef struct {
     int64_t layer_vectors; /* all modes at one place on axis 2 */
     int64_t planes;
     int segments;
-    bool planes_in_parallel;
 
     /* A row keeps its first modes in the target, and the rest in the overflow workspace. */
     int64_t least_vectors_in_target;
@@ -38,17 +38,37 @@ typedef struct {
     const rapel_careful_mode *careful;
     const int64_t *careful_start; /* per plane, and one past the last */
 
-    /* Offsets into the workspace of a plane, which is the team's or else the thread's own. */
+    /* Offsets into the team's workspace. */
     int64_t carries_at, overflow_at, careful_values_at;
     /* Offsets into the thread's own. */
-    int64_t plane_at, slots_at, strips_at, join_at, line_at;
+    int64_t slots_at, strips_at, join_at, line_at;
 } rapel_cpu_decomposition;
+
+typedef struct {
+    rapel_reduction spec;
+    rapel_task_list halves[2]; /* before and after the turning step */
+    const rapel_task_sum *sums;
+    const rapel_task_term *terms;
+    rapel_pivot_table pivots; /* a group holds one task's systems */
+    int64_t groups_per_plane;
+    const void *mass_band;
+    rapel_cpu_decomposition analysis;
+    rapel_transform plane_transform;
+    bool planes_in_parallel;
+    int64_t spare_pitch;
+
+    /* Offsets into the workspace of a plane, then into the thread's own. */
+    int64_t spare_at, means_at;
+    int64_t plane_at, forward_at, lanes_at;
+} rapel_cpu_reduction;
 
 typedef struct {
     rapel_isa isa; /* that the compiler was given */
     int lanes, widest_radix;
     void (*decompose)(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
                       const rapel_team *team);
+    void (*reduce)(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
+                   const rapel_team *team);
 } rapel_kernels;
 
 /* NULL if this build or this processor lacks the instruction set. */

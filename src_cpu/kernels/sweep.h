@@ -78,5 +78,5 @@ SPECIALISED vec eliminated(vec value, vec carry, real gain, vec multiplier) {
 }
 
 SPECIALISED vec substituted(vec value, vec carry, real gain, vec multiplier) {
-    return gain * value + times_multiplier(carry, multiplier);
+    return plus_times_multiplier(gain * value, carry, multiplier);
 }

@@ -128,12 +128,12 @@ static __attribute__((noinline)) void sweep_converged_run(const mode_run *run, c
 static void sweep_block(const sweep *s, const row_block *block, vec *slots, vec *carries,
                         lookahead *ahead, bool upward) {
     const rapel_pivot_group *groups = s->stage->pivots.groups + s->first_group;
+    const int64_t last_careful = s->careful_count > 0 ? s->careful[s->careful_count - 1].k[0] : -1;
     const int64_t bounds[] = {0, s->vectors_in_target, s->stage->row_vectors};
     for (int part = 0; part < 2; part++) {
         int64_t split = block->inner ? bounds[part] : bounds[part + 1];
-        while (split < bounds[part + 1] &&
-               (split * LANES < s->careful_count || !groups[split].plain ||
-                groups[split].depth > block->first))
+        while (split < bounds[part + 1] && (split * LANES <= last_careful || !groups[split].plain ||
+                                            groups[split].depth > block->first))
             split++;
         mode_run run = {bounds[part], split,  block->rows[part], s->stage->transform[0].mode_slots,
                         slots,        carries};

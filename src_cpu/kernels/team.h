@@ -46,3 +46,10 @@ static inline int64_t rapel_workspace_take(int64_t *size, int64_t bytes) {
         rapel_size_plus(*size, rapel_size_plus(bytes, cache_line - 1) / cache_line * cache_line);
     return offset;
 }
+
+/* Moves the shared part into each thread's own, for threads that work alone. Returns its offset. */
+static inline int64_t rapel_workspace_make_own(rapel_workspace_size *size) {
+    const int64_t offset = rapel_workspace_take(&size->own, size->shared);
+    size->shared = 0;
+    return offset;
+}

@@ -111,3 +111,9 @@ SPECIALISED vec times_multiplier(vec value, vec stored) {
     const vec_bits whole = RAPEL_IS_DISTANCE_FROM_ONE(stored);
     return stored * value + (vec)((vec_bits)value & whole);
 }
+
+/* The same plus an addend, in an order that keeps the wait for `value` short. */
+SPECIALISED vec plus_times_multiplier(vec addend, vec value, vec stored) {
+    const vec_bits whole = RAPEL_IS_DISTANCE_FROM_ONE(stored);
+    return multiply_add(stored, value, addend) + (vec)((vec_bits)value & whole);
+}

@@ -6,7 +6,7 @@
 #include "methods/methods.h"
 
 typedef struct {
-    const double *shifts[2];
+    double *shifts[2];
     double lambda_shift;
 } mode_shifts;
 
@@ -16,7 +16,7 @@ static rapel_chain_terms system_of(const void *context, int64_t k0, int64_t k1) 
 }
 
 rapel_status rapel_axis_shifts(const rapel_grid_axis *axis, double swept_spacing,
-                               rapel_arena *scratch, const double **shifts) {
+                               rapel_arena *scratch, double **shifts) {
     const double ratio = swept_spacing / axis->spacing;
     double *values = NULL;
     RAPEL_NEW(values, scratch, axis->line.n);

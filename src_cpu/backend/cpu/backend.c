@@ -11,6 +11,7 @@ typedef struct {
     rapel_stage_kind kind;
     union {
         rapel_cpu_decomposition decomposition;
+        rapel_cpu_reduction reduction;
         rapel_walls walls;
     };
 } compiled_stage;
@@ -28,7 +29,7 @@ struct rapel_program {
     bool reports_offset;
     int stage_count;
     compiled_stage *stages;
-    int64_t work_bytes, shared_bytes, own_bytes;
+    int64_t shared_bytes, own_bytes;
 };
 
 /* Below this many points a thread costs more than it saves. */
@@ -62,6 +63,8 @@ static rapel_status compile_stage(const rapel_cpu_compiler *compiler, const rape
     case RAPEL_STAGE_DECOMPOSE:
         return rapel_cpu_compile_decomposition(compiler, &stage->decomposition,
                                                &compiled->decomposition, size);
+    case RAPEL_STAGE_REDUCE:
+        return rapel_cpu_compile_reduction(compiler, &stage->reduction, &compiled->reduction, size);
     case RAPEL_STAGE_WALLS: compiled->walls = stage->walls; break;
     }
     return RAPEL_OK;
@@ -79,17 +82,14 @@ static rapel_status compile_stages(rapel_program *program, const rapel_schedule 
         program->shared_bytes = rapel_max(program->shared_bytes, size.shared);
         program->own_bytes = rapel_max(program->own_bytes, size.own);
     }
-    rapel_workspace_take(&program->work_bytes, schedule->member_strides.array[RAPEL_ARRAY_WORK] *
-                                                   rapel_real_size(program->precision));
     return RAPEL_OK;
 }
 
-/* The workspace holds every thread's own part, then each team's work array and shared part. */
+/* The workspace holds every thread's own part, then each team's shared part. */
 static rapel_status acquire_workspace(rapel_program *program, rapel_program *retiring) {
-    const int64_t team_bytes = rapel_size_plus(program->work_bytes, program->shared_bytes);
-    const int64_t bytes =
-        rapel_size_plus(rapel_size_times(program->threads, program->own_bytes),
-                        rapel_size_times(program->across_batch ? program->threads : 1, team_bytes));
+    const int64_t bytes = rapel_size_plus(
+        rapel_size_times(program->threads, program->own_bytes),
+        rapel_size_times(program->across_batch ? program->threads : 1, program->shared_bytes));
     if (retiring && retiring->workspace_arena.bytes >= bytes) {
         program->workspace_arena = retiring->workspace_arena;
         program->workspace = retiring->workspace;
@@ -156,18 +156,17 @@ static void start_threads(int threads) {
                            member_task *task, const void *context, int rank, int size) {
         const rapel_float_mode mode = rapel_float_mode_enter(true);
         const bool alone = program->across_batch;
-        char *work = program->workspace + program->threads * program->own_bytes +
-                     (alone ? rank : 0) * (program->work_bytes + program->shared_bytes);
+        char *shared = program->workspace + program->threads * program->own_bytes +
+                       (alone ? rank : 0) * program->shared_bytes;
         const rapel_team team = {.rank = alone ? 0 : rank,
                                  .size = alone ? 1 : size,
-                                 .shared = work + program->work_bytes,
+                                 .shared = shared,
                                  .own = program->workspace + rank * program->own_bytes};
         const rapel_range members =
             rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
         for (int64_t member = members.begin; member < members.end; member++) {
-            rapel_arrays moved =
+            const rapel_arrays moved =
                 rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
-            moved.array[RAPEL_ARRAY_WORK] = work;
             if (member > members.begin) rapel_team_wait(&team);
             task(program, context, &moved, &team);
         }
@@ -195,6 +194,9 @@ static void start_threads(int threads) {
             switch (stage->kind) {
             case RAPEL_STAGE_DECOMPOSE:
                 program->kernels->decompose(&stage->decomposition, arrays, team);
+                break;
+            case RAPEL_STAGE_REDUCE:
+                program->kernels->reduce(&stage->reduction, arrays, team);
                 break;
             case RAPEL_STAGE_WALLS:
                 rapel_cpu_write_walls(&stage->walls, arrays, program->precision, team);
@@ -246,5 +248,5 @@ static void start_threads(int threads) {
         return RAPEL_OK;
     }
 
-    const rapel_backend_table rapel_cpu_backend = {compile, solve,   destroy,
-                                                   apply,   measure, find_not_finite};
+    const rapel_backend_table rapel_cpu_backend = {rapel_cpu_cost, compile, solve,          destroy,
+                                                   apply,          measure, find_not_finite};

@@ -33,11 +33,13 @@ static rapel_status list_careful_modes(const rapel_cpu_compiler *compiler,
     int64_t *start = NULL;
     RAPEL_NEW(start, compiler->arena, stage->planes + 1);
     for (int64_t k1 = 0; k1 < spec->target.n[1]; k1++) {
-        /* Shifts rise with k0. */
+        /* Shifts rise with k0, from the second mode on. */
         for (int64_t k0 = 0; k0 < spec->target.n[0]; k0++) {
             const rapel_careful_mode mode = {{k0, k1}, spec->system(spec->context, k0, k1)};
-            if (!is_careful(spec, &mode.terms)) break;
-            rapel_list_push(&modes, &mode);
+            if (is_careful(spec, &mode.terms))
+                rapel_list_push(&modes, &mode);
+            else if (k0 > 0)
+                break;
         }
         const int64_t plane = spec->transforms == 2 ? 0 : k1;
         start[plane + 1] = modes.count;
@@ -52,16 +54,13 @@ static rapel_status list_careful_modes(const rapel_cpu_compiler *compiler,
 static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
                                     rapel_cpu_decomposition *stage) {
     const rapel_decomposition *spec = &stage->spec;
-    const rapel_transform_target target = {compiler->precision, compiler->kernels->lanes,
-                                           compiler->kernels->widest_radix};
     /* Half of the scale each way keeps the stored modes in range. */
     stage->gain_in = spec->spacing;
     stage->gain_out = -spec->spacing;
     stage->offset_gain = 1;
     for (int axis = 0; axis < spec->transforms; axis++) {
         rapel_transform *transform = &stage->transform[axis];
-        RAPEL_TRY(rapel_transform_create(transform, &spec->line[axis], &target, compiler->arena,
-                                         compiler->scratch));
+        RAPEL_TRY(rapel_cpu_plan_transform(compiler, &spec->line[axis], transform));
         stage->gain_in /= transform->round_trip_gain;
         stage->offset_gain /= transform->constant_gain;
     }
@@ -78,9 +77,8 @@ static void divide_modes(const rapel_cpu_compiler *compiler, rapel_cpu_decomposi
     stage->row_blocks = rapel_ceil_div(rows, lanes);
     stage->layer_vectors = padded_rows * stage->row_vectors;
     stage->planes = tiled ? 1 : target->n[1];
-    stage->planes_in_parallel = stage->planes >= compiler->team_size;
     const int64_t pieces = tiled ? target->n[2] : rapel_ceil_div(target->n[2], lanes);
-    stage->segments = stage->planes_in_parallel ? 1 : (int)rapel_min(compiler->team_size, pieces);
+    stage->segments = (int)rapel_min(compiler->team_size, pieces);
     /* Aligning a row can cost it all but one element of a vector. */
     stage->least_vectors_in_target =
         target->stride[0] == 1 ? rapel_max(0, target->n[0] - (lanes - 1)) / lanes : 0;
@@ -111,10 +109,6 @@ static rapel_workspace_size lay_out_workspace(const rapel_cpu_compiler *compiler
     if (stage->spec.transforms == 2)
         stage->strips_at = rapel_workspace_take(
             &size.own, stage->row_vectors * (stage->transform[1].slot_count | 1) * vector);
-    if (stage->planes_in_parallel) {
-        stage->plane_at = rapel_workspace_take(&size.own, size.shared);
-        size.shared = 0;
-    }
     return size;
 }
 

@@ -16,6 +16,20 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              rapel_cpu_decomposition *stage,
                                              rapel_workspace_size *workspace);
 
+rapel_status rapel_cpu_compile_reduction(const rapel_cpu_compiler *whole_team,
+                                         const rapel_reduction *spec, rapel_cpu_reduction *stage,
+                                         rapel_workspace_size *size);
+
+static inline rapel_status rapel_cpu_plan_transform(const rapel_cpu_compiler *compiler,
+                                                    const rapel_line *line,
+                                                    rapel_transform *transform) {
+    const rapel_transform_target target = {compiler->precision, compiler->kernels->lanes,
+                                           compiler->kernels->widest_radix};
+    return rapel_transform_create(transform, line, &target, compiler->arena, compiler->scratch);
+}
+
+double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target);
+
 /* Passes over single points, which need no tables. They serve one member. */
 void rapel_cpu_write_walls(const rapel_walls *walls, const rapel_arrays *arrays,
                            rapel_precision precision, const rapel_team *team);

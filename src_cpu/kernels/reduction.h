@@ -1,0 +1,158 @@
+/* Runs a reduction: transform the planes' axis, run each plane's tasks, transform back. */
+#pragma once
+
+#include "kernels/decomposition.h"
+#include "kernels/row_ends.h"
+#include "kernels/row_solves.h"
+
+typedef struct {
+    row_set rows;
+    rapel_arrays arrays; /* with the spare rows as the work array */
+    const rapel_team *team;
+    int64_t plane;
+    real plateau;
+    double *means; /* NULL unless this plane is singular */
+} reduced_plane;
+
+/* Mode 0 comes out as the weighted mean. */
+static void transform_planes(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
+                             const rapel_team *team, real plateau, bool forward) {
+    const rapel_transform *transform = &stage->plane_transform;
+    const rapel_view *view = &stage->spec.rows;
+    const int64_t strips = rapel_ceil_div(view->n[0], LANES);
+    const rapel_range share = rapel_team_share(team, strips * view->n[2]);
+    vec *slots = (vec *)(team->own + stage->forward_at);
+    lookahead ahead = look_ahead(&(itinerary){0});
+    for (int64_t i = share.begin; i < share.end; i++) {
+        bundle points = bundle_at(view, 1, 0, (int64_t[]){i % strips * LANES, 0, i / strips},
+                                  transform, &ahead);
+        bundle modes = points;
+        modes.slot_of = transform->mode_slots;
+        modes.alternating = false;
+        if (forward) {
+            points.plateau = plateau;
+            modes.gain = (real)(1 / transform->constant_gain);
+            load_bundle(&points, &stage->spec.source, arrays, slots);
+            analyse(transform, slots, &ahead);
+            store_bundle(&modes, view, arrays, slots);
+        } else {
+            modes.gain = (real)(transform->constant_gain / transform->round_trip_gain);
+            load_bundle(&modes, &(rapel_source){.view = *view}, arrays, slots);
+            synthesise(transform, slots, &ahead);
+            store_bundle(&points, view, arrays, slots);
+        }
+    }
+}
+
+static void load_rows(const reduced_plane *p, const rapel_task *task) {
+    const rapel_source *source = &p->rows.stage->spec.source;
+    const bool transformed = source->view.n[1] > 1;
+    for (int64_t j = task->first; j < task->first + task->count; j++) {
+        real *row = row_start(&p->rows, (rapel_row_ref){(int32_t)j, RAPEL_IN_GRID});
+        if (!transformed) {
+            const real *from = (const real *)p->arrays.array[source->view.array] +
+                               rapel_view_offset(&source->view, (int64_t[]){0, 0, j});
+            if (from != row || p->plateau != 0)
+                shift_row(row, p->rows.step, from, source->view.stride[0], p->rows.n, -p->plateau);
+            add_row_faces(source, &p->arrays, j, row, p->rows.step);
+        }
+        if (p->means) p->means[j] = move_mean(&p->rows, row, 0);
+    }
+}
+
+/* Without an analysis, a pinned factor has moved the mean from zero. */
+static void restore_row(const reduced_plane *p, int64_t j) {
+    real *row = row_start(&p->rows, (rapel_row_ref){(int32_t)j, RAPEL_IN_GRID});
+    if (p->rows.stage->spec.analyses)
+        shift_row(row, p->rows.step, row, p->rows.step, p->rows.n, (real)p->means[j]);
+    else
+        move_mean(&p->rows, row, p->means[j]);
+}
+
+static stream rows_to_fetch(const reduced_plane *p, const rapel_view *view,
+                            const rapel_task *task) {
+    if (view->stride[0] != 1 || task->fetch_count == 0) return (stream){0};
+    const real *first = (const real *)p->arrays.array[view->array] +
+                        rapel_view_offset(view, (int64_t[]){0, p->plane, task->fetch_first});
+    return stream_of(first, view->n[0], view->stride[2], task->fetch_count);
+}
+
+static void run_task(const reduced_plane *p, const rapel_task *task, bool loading) {
+    const rapel_cpu_reduction *stage = p->rows.stage;
+    const rapel_view *f = &stage->spec.source.view;
+    itinerary coming = {.now = rows_to_fetch(p, &stage->spec.rows, task)};
+    if (loading && f->n[1] == 1 &&
+        p->arrays.array[f->array] != p->arrays.array[stage->spec.rows.array])
+        coming.then = rows_to_fetch(p, f, task);
+    lookahead ahead = look_ahead(&coming);
+    switch (task->kind) {
+    case RAPEL_TASK_LOAD: load_rows(p, task); break;
+    case RAPEL_TASK_SUM: sum_rows(&p->rows, task, &ahead); break;
+    case RAPEL_TASK_WEIGH: weigh_row(&p->rows, task); break;
+    case RAPEL_TASK_SOLVE:
+        solve_rows(&p->rows, task, p->plane, (vec *)(p->team->own + stage->forward_at), &ahead);
+        break;
+    case RAPEL_TASK_RESTORE:
+        for (int64_t j = task->first; j < task->first + task->count && p->means; j++)
+            restore_row(p, j);
+        break;
+    }
+}
+
+static void run_half(const reduced_plane *p, int half) {
+    const rapel_task_list list = p->rows.stage->halves[half];
+    for (int64_t i = 0; i < list.count; i++) {
+        const rapel_task *task = &list.tasks[i];
+        if (i > 0 && task->phase != task[-1].phase) rapel_team_wait(p->team);
+        if (task->thread % p->team->size == p->team->rank) run_task(p, task, half == 0);
+    }
+    rapel_team_wait(p->team);
+}
+
+static void reduce_plane(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
+                         const rapel_team *team, int64_t plane, real plateau) {
+    const rapel_reduction *spec = &stage->spec;
+    real *spare = (real *)(team->shared + stage->spare_at);
+    real *first_row = (real *)arrays->array[spec->rows.array] +
+                      rapel_view_offset(&spec->rows, (int64_t[]){0, plane, 0});
+    reduced_plane p = {
+        .rows = {stage,
+                 {first_row, spare, (real *)(team->own + stage->lanes_at)},
+                 {spec->rows.stride[2], stage->spare_pitch, CHUNK},
+                 spec->rows.n[0],
+                 spec->rows.stride[0]},
+        .arrays = *arrays,
+        .team = team,
+        .plane = plane,
+        .plateau = plateau,
+        .means = spec->singular && plane == 0 ? (double *)(team->shared + stage->means_at) : NULL};
+    p.arrays.array[RAPEL_ARRAY_WORK] = spare;
+    run_half(&p, 0);
+    if (p.means && team->rank == 0) {
+        const double mean = rapel_solve_singular_line(&spec->mean_chain, spec->mean_gain, p.means);
+        if (arrays->offset) *(real *)arrays->offset = (real)(plateau + mean);
+    }
+    if (spec->analyses) decompose_plane(&stage->analysis, &p.arrays, team, plane);
+    rapel_team_wait(team);
+    run_half(&p, 1);
+}
+
+static void reduce(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
+                   const rapel_team *team) {
+    const int64_t planes = stage->spec.rows.n[1];
+    const real plateau =
+        stage->spec.singular ? shared_plateau(&stage->spec.source.view, arrays, team) : 0;
+    if (planes > 1) {
+        transform_planes(stage, arrays, team, plateau, true);
+        rapel_team_wait(team);
+    }
+    /* Low modes take longest, so planes are dealt out in turn. */
+    const rapel_team alone = {.size = 1, .shared = team->own + stage->plane_at, .own = team->own};
+    const rapel_team *dealt = stage->planes_in_parallel ? team : &alone;
+    for (int64_t plane = dealt->rank; plane < planes; plane += dealt->size)
+        reduce_plane(stage, arrays, stage->planes_in_parallel ? &alone : team, plane, plateau);
+    if (planes > 1) {
+        rapel_team_wait(team);
+        transform_planes(stage, arrays, team, 0, false);
+    }
+}

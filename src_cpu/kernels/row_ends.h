@@ -1,0 +1,59 @@
+/* What happens to a row before and after the reduction: loading it, and moving its mean. */
+#pragma once
+
+#include "kernels/row_sums.h"
+
+static inline void shift_row(real *to, int64_t to_step, const real *from, int64_t from_step,
+                             int64_t n, real addend) {
+    int64_t i = 0;
+    if (to_step == 1 && from_step == 1)
+        for (; i + LANES <= n; i += LANES) store(to + i, load(from + i) + addend);
+    for (; i < n; i++) to[i * to_step] = from[i * from_step] + addend;
+}
+
+static inline double sum_of_row(const real *row, int64_t step, int64_t n) {
+    enum { WAYS = 8 };
+    vec sums[WAYS] = {0};
+    int64_t i = 0;
+    for (; step == 1 && i + WAYS * LANES <= n; i += WAYS * LANES) UNROLLED
+    for (int way = 0; way < WAYS; way++) sums[way] += load(row + i + way * LANES);
+    vec total = splat(0);
+    UNROLLED
+    for (int way = 0; way < WAYS; way++) total += sums[way];
+    for (; step == 1 && i + LANES <= n; i += LANES) total += load(row + i);
+    double sum = 0;
+    for (; i < n; i++) sum += row[i * step];
+    UNROLLED
+    for (int lane = 0; lane < LANES; lane++) sum += total[lane];
+    return sum;
+}
+
+static void add_row_faces(const rapel_source *source, const rapel_arrays *arrays, int64_t j,
+                          real *row, int64_t step) {
+    const int64_t at[3] = {0, 0, j};
+    for (int axis = 0; axis < 3; axis++)
+        for (int side = 0; side < 2; side++) {
+            const rapel_face *face = &source->face[axis][side];
+            const int64_t edge = rapel_view_edge(&source->view, axis, side);
+            if (face->weight == 0 || !arrays->boundary[face->data] ||
+                (axis > 0 && edge != at[axis]))
+                continue;
+            const real *data =
+                (const real *)arrays->boundary[face->data] + rapel_face_offset(face, at);
+            for (int64_t i = axis == 0 ? edge : 0; i < (axis == 0 ? edge + 1 : source->view.n[0]);
+                 i++)
+                row[i * step] += (real)face->weight * data[i * face->stride[0]];
+        }
+}
+
+/* Gives the row the weighted mean `wanted`, and returns the one it had. */
+static double move_mean(const row_set *rows, real *row, double wanted) {
+    const rapel_line *line = &rows->stage->spec.row_line;
+    const int64_t last = rows->n - 1;
+    const double sum = sum_of_row(row, rows->step, rows->n) +
+                       (rapel_line_weight(line, 0) - 1) * row[0] +
+                       (rapel_line_weight(line, last) - 1) * row[last * rows->step];
+    const double mean = 2 * sum / (double)rapel_line_half_steps(line);
+    shift_row(row, rows->step, row, rows->step, rows->n, (real)(wanted - mean));
+    return mean;
+}
