@@ -39,11 +39,42 @@ void add_headline(std::array<int64_t, 3> intervals) {
     time_solve({intervals, Sides::periodic}, "rapel", one_thread());
 }
 
+void add_methods(const Shape &shape) {
+    if (shape.sides != Sides::periodic) time_baseline(shape);
+    for (const rapel_method method :
+         {RAPEL_METHOD_AUTO, RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT, RAPEL_FACR})
+        time_solve(shape, rapel_method_name(method), with(&rapel_options::method, method));
+    rapel_options options = with(&rapel_options::method, RAPEL_FACR);
+    for (options.levels = 1; options.levels <= 6; options.levels++)
+        time_solve(shape, "facr_" + std::to_string(options.levels), options);
+}
+
+// Each group runs several times over, so that a busy spell of the machine spoils no one solver.
+template <typename Group>
+void in_rounds(const char *table, Group group) {
+    begin_table(table);
+    for (int round = 0; round < 3; round++) group();
+}
+
 } // namespace
 
 int main(int count, char **words) {
-    for (const int64_t n : {256, 1024, 4096}) add_headline({n, n, 0});
-    for (const int64_t n : {128, 256}) add_headline({n, n, n});
+    using Size = std::array<int64_t, 3>;
+    for (const Size size :
+         {Size{256, 256}, {1024, 1024}, {4096, 4096}, {128, 128, 128}, {256, 256, 256}})
+        in_rounds("speed", [&] { add_headline(size); });
+    for (const Size size : {Size{256, 256},
+                            {1024, 1024},
+                            {1000, 1000},
+                            {1021, 1021},
+                            {1021, 1024},
+                            {30011, 3},
+                            {8, 32768},
+                            {128, 128, 128},
+                            {127, 127, 127}})
+        in_rounds("methods", [&] { add_methods({size}); });
+    for (const Size size : {Size{1024, 1024}, {1023, 1023}, {127, 127, 127}})
+        in_rounds("methods", [&] { add_methods({size, Sides::dirichlet_nodes}); });
 
     benchmark::Initialize(&count, words);
     if (benchmark::ReportUnrecognizedArguments(count, words)) return 2;

@@ -75,7 +75,8 @@ Fields<Real>::Fields(const Shape &grid)
 
 template <typename Real>
 Fields<Real> &Fields<Real>::of(const Shape &shape) {
-    static std::unique_ptr<Fields> latest;
+    static std::unique_ptr<Fields> kept[3];
+    auto &latest = kept[static_cast<int>(shape.sides)];
     if (!latest || latest->shape.name() != shape.name()) {
         latest.reset();
         latest = std::make_unique<Fields>(shape);

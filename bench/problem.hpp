@@ -33,7 +33,7 @@ template <typename Real>
 struct Fields {
     explicit Fields(const Shape &grid);
 
-    // The latest one is kept, since making it takes longer than most solves.
+    // The latest one of each kind of sides is kept, since making it takes longer than most solves.
     static Fields &of(const Shape &shape);
 
     // Whether `u` is the known one to within the rounding of a plain solver. Spoils `u`, so that a

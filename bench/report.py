@@ -3,48 +3,75 @@
 import json
 import sys
 from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
 BASELINE = "fftw_thomas"
-
-# solver -> nanoseconds per point
-Row = dict[str, float]
+NOT_SOLVERS = (BASELINE, "copy", "rapel_planning")
 
 
-def read_best_times(path: Path) -> dict[str, dict[str, Row]]:
-    """Best times by kind of sides, then by size."""
-    tables: dict[str, dict[str, Row]] = defaultdict(lambda: defaultdict(dict))
+@dataclass(order=True)
+class Timing:
+    nanoseconds: float
+    memory: float  # in grids
+    method: str
+
+
+# solver -> its best timing on one shape
+Column = dict[str, Timing]
+
+
+def read_tables(path: Path) -> dict[str, dict[str, Column]]:
+    tables: dict[str, dict[str, Column]] = defaultdict(lambda: defaultdict(dict))
     for run in json.loads(path.read_text(encoding="utf-8"))["benchmarks"]:
         if run["run_type"] != "iteration" or run.get("error_occurred"):
             continue
-        sides, size, solver = run["name"].split("/")[:3]
-        row = tables[sides][size]
-        row[solver] = min(row.get(solver, float("inf")), run["ns_per_point"])
+        table, sides, size, solver = run["name"].split("/")[:4]
+        column = tables[f"{table}: {sides}"][size]
+        timing = Timing(run["ns_per_point"], run.get("grids_of_memory", 0), run.get("label", ""))
+        column[solver] = min(column.get(solver, timing), timing)
     return tables
 
 
-def cell(row: Row, solver: str) -> str:
-    if solver not in row:
+def time_cell(column: Column, solver: str) -> str:
+    if solver not in column:
         return ""
-    time = row[solver]
-    compared = BASELINE in row and solver not in (BASELINE, "copy", "rapel_planning")
-    return f"{time:.2f} ({row[BASELINE] / time:.1f}x)" if compared else f"{time:.2f}"
+    time = column[solver].nanoseconds
+    if BASELINE in column and solver not in NOT_SOLVERS:
+        return f"{time:.1f} ({column[BASELINE].nanoseconds / time:.1f}x)"
+    return f"{time:.1f}"
 
 
-def print_table(sides: str, rows: dict[str, Row]) -> None:
-    solvers = dict.fromkeys(solver for row in rows.values() for solver in row)
-    print(f"\n| {sides} | " + " | ".join(rows) + " |")
-    print("|---" * (len(rows) + 1) + "|")
-    for solver in solvers:
-        print(f"| {solver} | " + " | ".join(cell(row, solver) for row in rows.values()) + " |")
+def choice_cell(column: Column) -> str:
+    best = min(timing for solver, timing in column.items() if solver not in NOT_SOLVERS)
+    loss = column["auto"].nanoseconds / best.nanoseconds - 1
+    return f"{column['auto'].method}, {loss:+.0%}"
+
+
+def print_row(title: str, cells: list[str]) -> None:
+    print(f"| {title} | " + " | ".join(cells) + " |")
+
+
+def print_table(title: str, by_size: dict[str, Column]) -> None:
+    columns = list(by_size.values())
+    print()
+    print_row(title, list(by_size))
+    print("|---" * (len(columns) + 1) + "|")
+    for solver in dict.fromkeys(solver for column in columns for solver in column):
+        print_row(solver, [time_cell(column, solver) for column in columns])
+    if all("auto" in column for column in columns):
+        print_row("auto's choice, against the best", [choice_cell(column) for column in columns])
+    for solver in ("rapel", "buneman", "buneman_compact", "facr"):
+        if all(solver in column for column in columns):
+            print_row(f"{solver}: grids of memory", [f"{c[solver].memory:.2f}" for c in columns])
 
 
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit("usage: report.py <benchmark JSON>")
     print("\nNanoseconds per point in the best run; in brackets, speed relative to the baseline.")
-    for sides, rows in read_best_times(Path(sys.argv[1])).items():
-        print_table(sides, rows)
+    for title, by_size in read_tables(Path(sys.argv[1])).items():
+        print_table(title, by_size)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@
 namespace {
 
 bool failed = false;
+const char *table = "";
 
 void fail(benchmark::State &state, const char *why) {
     failed = true;
@@ -36,7 +37,8 @@ void measure(benchmark::State &state, const Shape &shape, Work work) {
 
 template <typename Run>
 void add(const Shape &shape, const std::string &solver, Run run) {
-    benchmark::RegisterBenchmark((shape.name() + "/" + solver).c_str(), run)
+    benchmark::RegisterBenchmark((std::string(table) + "/" + shape.name() + "/" + solver).c_str(),
+                                 run)
         ->UseRealTime()
         ->Unit(benchmark::kMillisecond);
 }
@@ -54,7 +56,8 @@ void run_solve(benchmark::State &state, const Shape &shape, const rapel_options 
     rapel_plan_destroy(plan);
     state.counters["grids_of_memory"] =
         static_cast<double>(info.host_bytes) / static_cast<double>(shape.points() * sizeof(Real));
-    state.SetLabel(std::string(rapel_method_name(info.method)) + " " + rapel_isa_name(info.isa));
+    state.SetLabel(rapel_method_name(info.method) +
+                   (info.levels > 0 ? "_" + std::to_string(info.levels) : ""));
     if (!fields.take_answer()) fail(state, "wrong answer");
 }
 
@@ -73,6 +76,10 @@ void run_baseline(benchmark::State &state, const Shape &shape) {
 }
 
 } // namespace
+
+void begin_table(const char *name) {
+    table = name;
+}
 
 void time_copy(const Shape &shape) {
     add(shape, "copy", [shape](benchmark::State &state) {

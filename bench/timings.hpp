@@ -1,8 +1,9 @@
-// Registers timings. Their names read <sides>/<size>/<solver>.
+// Registers timings. Their names read <table>/<sides>/<size>/<solver>.
 #pragma once
 
 #include "problem.hpp"
 
+void begin_table(const char *name);
 void time_copy(const Shape &shape);
 void time_baseline(const Shape &shape);
 void time_solve(const Shape &shape, const std::string &name, const rapel_options &options);

@@ -1,5 +1,5 @@
-/* The CPU's cost model, in cycles. The constants were fitted to the benchmark's shapes on one
- * AVX-512 processor; only their proportions matter. */
+/* The CPU's cost model, in cycles. The constants were fitted to timings of every method and axis
+ * order on 54 shapes, on one AVX-512 processor; only their proportions matter. */
 #include "backend/cpu/stages.h"
 
 typedef struct {
@@ -14,26 +14,37 @@ static double vectors(const model *m, int64_t n) {
 
 /* For each vector moved between a view and a bundle's slots. */
 static double bundle_cost(const model *m, const rapel_view *view, int along, int across) {
-    if (view->stride[along] == 1 && view->n[along] >= m->lanes) return 5;
+    if (view->stride[along] == 1 && view->n[along] >= m->lanes) return 7.1;
     const double filled = (double)view->n[across] / vectors(m, view->n[across]);
     const double ragged = view->n[across] % m->lanes == 0 ? 0 : 1 / vectors(m, view->n[across]);
-    if (view->stride[across] == 1) return 3 + m->stream + ragged * 2 * filled;
+    /* Lines far apart in memory get no help from the prefetchers. */
+    const bool far = rapel_abs(view->stride[along]) > 4 * m->lanes &&
+                     (view->n[1] == 1 ||
+                      rapel_abs(view->stride[along]) > rapel_abs(view->stride[3 - along - across]));
+    if (view->stride[across] == 1)
+        return 3.8 + (far ? 3.8 + 0.89 * m->stream : 0) + ragged * (11 + 2.2 * filled);
     const bool neighbouring =
         rapel_abs(view->stride[along]) < m->lanes || rapel_abs(view->stride[across]) < m->lanes;
-    return 4 + filled * (neighbouring ? 2 : 2 + m->stream);
+    return 7.1 + filled * (8.5 + (neighbouring ? 0 : 1.1 * m->stream));
 }
 
 static double both_bundles(const model *m, int along, int across) {
     return bundle_cost(m, &m->work->f, along, across) + bundle_cost(m, &m->work->u, along, across);
 }
 
+/* Lines are mostly in cache; a long one's slots, pivots and carries are not. */
+static double line_cost(const model *m, int axis, double moves) {
+    const rapel_line *line = &m->work->line[axis];
+    return (double)line->n *
+           (moves + 2.6 * rapel_transform_cost(line) + (line->n > 4096 ? 140 : 0));
+}
+
 /* One transform and the sweeps, over `rows` rows. */
 static double row_analysis_cost(const model *m, int64_t rows, double moves) {
     const rapel_line *line = &m->work->line[0];
-    const double sweeps = (rapel_line_is_ring(&m->work->line[2]) ? 17 : 15) *
-                          (double)rapel_round_up(line->n, m->lanes);
-    return vectors(m, rows) *
-           (500 + sweeps + (double)line->n * (moves + 2 * rapel_transform_cost(line)));
+    const double padded = (double)rapel_round_up(line->n, m->lanes);
+    const double end_blocks = 8.6 * padded;
+    return end_blocks + vectors(m, rows) * (800 + 18 * padded + line_cost(m, 0, moves));
 }
 
 static double fourier_cost(const model *m) {
@@ -41,14 +52,12 @@ static double fourier_cost(const model *m) {
     const int64_t *n = work->u.n;
     if (n[0] == 1) return 30 * (double)n[2];
     const double memory = (double)rapel_view_points(&work->u) / (double)m->lanes * m->stream *
-                          (work->u.stride[0] == 1 ? 1.5 : 3);
+                          (work->u.stride[0] == 1 ? 1.7 : 9.4);
     if (n[1] == 1) return memory + row_analysis_cost(m, n[2], both_bundles(m, 0, 2));
-    const double strips =
-        vectors(m, n[0]) *
-        (200 + (double)n[1] * (both_bundles(m, 1, 0) + 2 * rapel_transform_cost(&work->line[1])));
-    const double blocks =
-        vectors(m, n[1]) * (400 + 20 * (double)rapel_round_up(n[0], m->lanes) +
-                            (double)n[0] * 2 * rapel_transform_cost(&work->line[0]));
+    const double plane_bytes = (double)(n[0] * n[1]) * 8;
+    const double strips = vectors(m, n[0]) * (410 + line_cost(m, 1, both_bundles(m, 1, 0)));
+    const double tiles = (plane_bytes > 200000 ? 75 : 27) * (double)rapel_round_up(n[0], m->lanes);
+    const double blocks = vectors(m, n[1]) * (950 + tiles + line_cost(m, 0, 0));
     return memory + (double)n[2] * (strips + blocks);
 }
 
@@ -57,27 +66,32 @@ static double reduction_cost(const model *m) {
     const int64_t *n = work->u.n;
     const double rows = (double)n[2];
     const double row = vectors(m, n[0]);
-    const double chunks = (double)rapel_ceil_div(n[0], RAPEL_CHUNK_VECTORS * m->lanes);
-    const bool ragged = n[0] % (RAPEL_CHUNK_VECTORS * m->lanes) != 0;
-    const double term =
-        work->u.stride[0] == 1
-            ? 1.2 * row + 5 * chunks + (ragged ? 25 + 3 * (double)(n[0] % m->lanes) : 0)
-            : (double)n[0] * (3 + m->stream);
-    const double systems = work->solves + work->steps * (double)m->lanes;
-    const double solve = (rapel_line_is_ring(&work->line[0]) ? 15 : 13) * row + 20;
+    const int64_t tail = n[0] % (RAPEL_CHUNK_VECTORS * m->lanes);
+    const double ragged =
+        tail == 0 ? 0 : 23 + 1.4 * vectors(m, tail) + 2.5 * (double)(tail % m->lanes);
+    /* A task's rows must fit the second-level cache together. */
+    const double spilling = n[0] > 1500 ? 0.12 * m->stream : 0;
+    const double term = work->u.stride[0] == 1 ? (2.5 + spilling) * row + ragged
+                                               : (double)n[0] * (1.7 + 0.24 * m->stream);
+    const double systems = work->solves + 0.85 * work->steps * (double)m->lanes;
+    const double solve =
+        ((rapel_line_is_ring(&work->line[0]) ? 12 : 12) + 6.3 * spilling) * row + 42;
     double plane = systems * solve +
-                   (work->terms + rows * (work->singular && n[1] == 1 ? 10 : 2)) * term +
-                   3.5 * rows * row * m->stream;
-    if (work->levels > 0) plane += row_analysis_cost(m, work->analysed_rows, 10);
+                   (work->terms + rows * (work->singular && n[1] == 1 ? 4.8 : 2.5)) * term +
+                   4.8 * rows * row * m->stream;
+    /* The wave through the levels spans more rows with each one. */
+    if (work->levels == 0 || n[0] << work->levels > 6000) plane += 1.9 * rows * row * m->stream;
+    if (work->levels > 0) plane += row_analysis_cost(m, work->analysed_rows, 14 + 1.4 * m->stream);
     if (n[1] == 1) return plane;
-    const double moves = both_bundles(m, 1, 0) + 2 * bundle_cost(m, &work->u, 1, 0);
-    return (double)n[1] * (plane + rows * row * (moves + 2 * rapel_transform_cost(&work->line[1])));
+    const double moves =
+        both_bundles(m, 1, 0) + 2 * bundle_cost(m, &work->u, 1, 0) + 1.7 * m->stream;
+    return (double)n[1] * plane + rows * row * (260 + line_cost(m, 1, moves));
 }
 
 double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {
     const int64_t lanes = rapel_kernels_for(target->isa, target->precision)->lanes;
     const int64_t element = rapel_real_size(target->precision);
     const bool cached = rapel_view_points(&work->u) * element <= 1 << 19;
-    const model m = {work, lanes, (cached ? 1.0 : 10.0) * (double)(lanes * element) / 64};
+    const model m = {work, lanes, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
     return work->reduces ? reduction_cost(&m) : fourier_cost(&m);
 }
