@@ -10,6 +10,12 @@ include(cmake/Options.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(src_cpu)
+if(RAPEL_CUDA)
+  include(cmake/Cuda.cmake)
+  add_subdirectory(src_cuda)
+else()
+  rapel_skip("the CUDA module and its tests" "RAPEL_CUDA is off, or no CUDA toolkit was found")
+endif()
 
 if(RAPEL_BUILD_TESTS)
   enable_testing()

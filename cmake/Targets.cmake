@@ -20,11 +20,14 @@ endfunction()
 # For the library's own sources, which are held to more.
 function(rapel_configure_library target)
   rapel_configure_target(${target})
-  set_target_properties(${target} PROPERTIES C_VISIBILITY_PRESET hidden)
+  set_target_properties(${target} PROPERTIES
+    C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
+  target_compile_definitions(${target} PRIVATE RAPEL_VERSION_TEXT="${PROJECT_VERSION}")
   target_include_directories(${target} PRIVATE
     ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu)
   target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:C>:-Wconversion;-Wno-sign-conversion;-Wmissing-prototypes;-fno-math-errno>")
+    "$<$<COMPILE_LANGUAGE:C,CXX>:-Wconversion;-Wno-sign-conversion;-fno-math-errno>"
+    "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>")
 endfunction()
 
 # Optional parts that are left out say so, and `./dev test` repeats the list.

@@ -116,6 +116,15 @@ typedef enum {
     RAPEL_ISA_AVX512
 } rapel_isa;
 
+/* What solves the tridiagonal systems on the device. */
+typedef enum {
+    RAPEL_TRIDIAGONAL_AUTO, /* rapel's own kernels, and cuSPARSE where pivoting is needed */
+    RAPEL_CUSPARSE          /* cuSPARSE's gtsv2 family throughout */
+} rapel_tridiagonal_engine;
+
+/* For options.device, in which zero means the calling thread's current device. */
+#define RAPEL_DEVICE_NUMBER(number) ((number) + 1)
+
 typedef struct {
     ptrdiff_t stride[3];    /* in elements, of either sign; all zero: packed, axis 0 fastest */
     ptrdiff_t batch_stride; /* zero: one member straight after the other */
@@ -131,16 +140,20 @@ typedef struct {
     rapel_layout f_layout, u_layout;
     rapel_isa isa;    /* of the CPU kernels; default: the widest that the processor runs */
     int check_finite; /* nonzero: each solve first looks for NaN and infinity in its input */
-    int levels;   /* of reduction in RAPEL_FACR, from 1 to 6, or as many as the grid has room for */
-    int reserved; /* zero */
+    int levels; /* of reduction in RAPEL_FACR, from 1 to 6, or as many as the grid has room for */
+    int device; /* RAPEL_DEVICE_NUMBER(i); default: the current one */
+    rapel_tridiagonal_engine tridiagonal;
+    int callers_workspace; /* nonzero: a CUDA plan holds no workspace, and each solve is given one
+                            */
 } rapel_options;
 
 typedef struct {
     /* Data per axis and side, in f's precision and memory; NULL: zero. Packed over the other axes
      * in their order, lowest fastest, one batch member after another. */
     const void *boundary[3][2];
-    void *offset; /* out, one per batch member: the constant taken off a singular f */
-    void *stream; /* a cudaStream_t */
+    void *offset;    /* out, one per batch member: the constant taken off a singular f */
+    void *stream;    /* a cudaStream_t, for arrays on the device */
+    void *workspace; /* info.workspace_bytes on the device, if options.callers_workspace is set */
 } rapel_solve_args;
 
 /* What a plan chose. */
@@ -149,11 +162,20 @@ typedef struct {
     rapel_backend backend;
     rapel_isa isa;
     int threads;
-    int sweep_axis;    /* the axis that is eliminated, not transformed */
-    int singular;      /* nonzero: solves take a constant off f and return a u of zero mean */
-    size_t host_bytes; /* that the plan holds */
-    int levels;        /* of reduction before FACR's Fourier analysis; zero if there is none */
+    int sweep_axis;         /* the axis that is eliminated, not transformed */
+    int singular;           /* nonzero: solves take a constant off f and return a u of zero mean */
+    size_t host_bytes;      /* that the plan holds */
+    int levels;             /* of reduction before FACR's Fourier analysis; zero if there is none */
+    int device;             /* its number, or -1 on the CPU */
+    size_t device_bytes;    /* that the plan holds */
+    size_t workspace_bytes; /* that a solve needs on the device */
 } rapel_plan_info;
+
+typedef struct {
+    char name[256];
+    size_t memory_bytes;
+    int major, minor; /* compute capability */
+} rapel_device_info;
 
 typedef struct rapel_plan rapel_plan;
 
@@ -186,6 +208,8 @@ RAPEL_API rapel_status rapel_axis_points_sized(const rapel_axis *axis, size_t ax
                                                double *points);
 RAPEL_API rapel_status rapel_axis_fast_size_sized(const rapel_axis *axis, size_t axis_size,
                                                   int64_t *n);
+RAPEL_API rapel_status rapel_device_get_info_sized(int number, rapel_device_info *info,
+                                                   size_t info_size);
 
 /* ---- Plans ---- */
 
@@ -255,6 +279,15 @@ static inline rapel_status rapel_axis_points(const rapel_axis *axis, double *poi
 /* The smallest n, at or above axis->n, whose transform is fast with this centering and boundary. */
 static inline rapel_status rapel_axis_fast_size(const rapel_axis *axis, int64_t *n) {
     return rapel_axis_fast_size_sized(axis, sizeof(rapel_axis), n);
+}
+
+/* ---- Devices ---- */
+
+/* That the CUDA back end can use. If none, rapel_last_error says why. */
+RAPEL_API int rapel_device_count(void);
+
+static inline rapel_status rapel_device_get_info(int number, rapel_device_info *info) {
+    return rapel_device_get_info_sized(number, info, sizeof(rapel_device_info));
 }
 
 /* ---- Messages and names ---- */

@@ -11,19 +11,21 @@ endif()
 
 # The layers that the CUDA module links too.
 add_library(rapel_foundation OBJECT
-  base/angle.c base/arena.c base/error.c
-  grid/chain.c grid/grid.c grid/line.c grid/pivots.c grid/resonance.c)
+  base/angle.c base/arena.c
+  grid/chain.c grid/grid.c grid/line.c grid/modes.c grid/pivots.c grid/resonance.c)
 rapel_configure_library(rapel_foundation)
 
 add_library(rapel_host OBJECT
+  base/error.c
   fft/builder.c fft/complex_fft.c fft/cost.c fft/real_fft.c fft/transform.c
   kernels/careful_lines.c kernels/dispatch.c
+  backend/cuda_module.c
   backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/pointwise.c
   backend/cpu/reduction.c backend/cpu/task_order.c backend/cpu/tasks.c
   methods/blocks.c methods/buneman.c methods/facr.c methods/fourier.c methods/recurrences.c
   methods/reduction.c methods/row_writer.c methods/schedule.c methods/strategy.c
-  api/axis.c api/check_arrays.c api/check_blocks.c api/check_problem.c api/dispatch.c
-  api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
+  api/axis.c api/check_arrays.c api/check_blocks.c api/check_problem.c api/devices.c
+  api/dispatch.c api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
 rapel_configure_library(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})
 
@@ -53,7 +55,7 @@ endif()
 rapel_configure_library(rapel)
 target_include_directories(rapel PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(rapel PRIVATE m Threads::Threads ${openmp})
+target_link_libraries(rapel PRIVATE m ${CMAKE_DL_LIBS} Threads::Threads ${openmp})
 set_target_properties(rapel PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE C)
 

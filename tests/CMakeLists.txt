@@ -18,19 +18,30 @@ if(RAPEL_OPENMP)
   endif()
 endif()
 
+add_library(host_memory OBJECT support/device.c)
+rapel_configure_target(host_memory)
+target_link_libraries(host_memory PUBLIC test_support)
+
+# The objects are linked again for the device.
 function(rapel_test_program name)
-  add_executable(${name} ${ARGN})
+  add_library(${name}_objects OBJECT ${ARGN})
+  add_executable(${name} $<TARGET_OBJECTS:${name}_objects>)
+  rapel_configure_target(${name}_objects)
   rapel_configure_target(${name})
-  target_link_libraries(${name} PRIVATE test_support rapel)
+  target_link_libraries(${name}_objects PRIVATE test_support)
+  target_link_libraries(${name} PRIVATE host_memory rapel)
 endfunction()
 
-# rapel_test(<label> <program> <variant words>...)
+# rapel_test(<label> <program> <variant words>...), with the caller's test_prefix and
+# test_environment if it has them.
 function(rapel_test label program)
   string(JOIN "." name ${program} ${ARGN})
+  string(REGEX REPLACE "^emulated_" "" name ${name})
+  string(PREPEND name "${test_prefix}")
   add_test(NAME ${name} COMMAND ${program} ${ARGN})
   # Tests run more threads than there are cores, so waiting ones must sleep.
   set_tests_properties(${name} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77 TIMEOUT 900
-    ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+    ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1;${test_environment}")
 endfunction()
 
 rapel_test_program(suite
@@ -43,7 +54,7 @@ rapel_test_program(rounding rounding.c)
 get_target_property(library_objects rapel SOURCES)
 add_executable(allocation api/allocation.c ${library_objects})
 rapel_configure_target(allocation)
-target_link_libraries(allocation PRIVATE test_support)
+target_link_libraries(allocation PRIVATE host_memory ${CMAKE_DL_LIBS})
 target_link_options(allocation PRIVATE -Wl,--wrap=malloc,--wrap=free)
 
 set(methods fourier buneman buneman_compact facr)
@@ -67,6 +78,16 @@ endforeach()
 rapel_test(api refusals)
 rapel_test(api queries)
 rapel_test(rounding rounding cpu)
+
+if(RAPEL_CUDA)
+  find_library(BOOST_CONTEXT_LIBRARY boost_context)
+  if(BOOST_CONTEXT_LIBRARY)
+    add_subdirectory(cuda_emulator)
+  else()
+    rapel_skip("the CUDA emulator and its tests" "Boost.Context was not found")
+  endif()
+  add_subdirectory(cuda)
+endif()
 
 if(NOT RAPEL_SANITIZE AND NOT CMAKE_CROSSCOMPILING AND BUILD_SHARED_LIBS)
   add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install.sh

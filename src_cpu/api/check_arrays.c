@@ -7,9 +7,6 @@
 static const int64_t largest_extent = INT64_C(1) << 53;
 
 static const char *const array_names[] = {"f", "u"};
-static const char *const side_names[RAPEL_SIDE_COUNT] = {"boundary[0][0]", "boundary[0][1]",
-                                                         "boundary[1][0]", "boundary[1][1]",
-                                                         "boundary[2][0]", "boundary[2][1]"};
 
 static rapel_lattice lattice_of(const rapel_grid *grid, rapel_array_id array) {
     rapel_lattice lattice = {0};
@@ -113,7 +110,7 @@ static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *ar
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         if (!arrays->boundary[data]) continue;
         operands[(*count)++] =
-            (operand){side_names[data], arrays->boundary[data],
+            (operand){rapel_side_name(data), arrays->boundary[data],
                       packed_lattice(rapel_grid_side_points(grid, data / 2) * grid->batch)};
     }
     if (arrays->offset)

@@ -136,6 +136,11 @@ rapel_status rapel_check_options(const rapel_options *options) {
                           RAPEL_MOST_FACR_LEVELS);
     if (options->levels > 0 && options->method != RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
+    RAPEL_CHECK_ENUM(options->tridiagonal, RAPEL_CUSPARSE, "", "tridiagonal");
+    if (options->device < 0)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "device: is %d; use RAPEL_DEVICE_NUMBER(i), or 0 for the current one",
+                          options->device);
     if (options->batch < 0)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "batch: is %" PRId64 ", but must not be negative",
                           options->batch);

@@ -1,8 +1,13 @@
 #include "api/plan.h"
+#include "backend/cuda_module.h"
 #include "kernels/kernels.h"
+#include "methods/methods.h"
 
 #include <stdlib.h>
 #include <strings.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 static const char *setting(const char *variable) {
     const char *value = getenv(variable); // NOLINT(concurrency-mt-unsafe): nothing here sets it
@@ -36,6 +41,12 @@ static rapel_status wanted_backend(const rapel_options *options, rapel_backend *
                 "memory: the CPU backend cannot reach RAPEL_DEVICE arrays; use RAPEL_CUDA");
         *backend = RAPEL_CUDA;
     }
+    if (options->tridiagonal == RAPEL_CUSPARSE) {
+        if (*backend == RAPEL_CPU)
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                              "tridiagonal: RAPEL_CUSPARSE needs the backend RAPEL_CUDA");
+        *backend = RAPEL_CUDA;
+    }
     if (*backend != RAPEL_BACKEND_AUTO) return RAPEL_OK;
     const char *name = setting("RAPEL_BACKEND");
     for (; *backend <= RAPEL_CUDA; ++*backend)
@@ -44,12 +55,42 @@ static rapel_status wanted_backend(const rapel_options *options, rapel_backend *
                       "RAPEL_BACKEND: is \"%.40s\", but must be auto, cpu or cuda", name);
 }
 
-rapel_status rapel_choose_backend(rapel_plan *plan) {
-    rapel_backend wanted = RAPEL_BACKEND_AUTO;
-    RAPEL_TRY(wanted_backend(&plan->options, &wanted));
-    if (wanted == RAPEL_CUDA)
-        return RAPEL_FAIL(RAPEL_ERROR_NO_DEVICE, "backend: this build has no CUDA module");
-    plan->backend = &rapel_cpu_backend;
-    plan->info.backend = RAPEL_CPU;
+rapel_status rapel_wanted_backend(rapel_plan *plan, rapel_backend *wanted) {
+    RAPEL_TRY(wanted_backend(&plan->options, wanted));
     return choose_isa(plan);
+}
+
+/* Packing into pinned memory, the bus, and the same back take about 0.8 cycles for each byte of the
+ * grid. That is a model from nominal bandwidths, and not a measurement. */
+bool rapel_repays_copies(const rapel_plan *plan) {
+    const int64_t fewest_points = INT64_C(1) << 20;
+    const int64_t points = rapel_grid_points(&plan->grid);
+    rapel_strategy strategy;
+    if (points * plan->grid.batch < fewest_points || plan->has_blocks ||
+        rapel_choose_strategy(&plan->grid, &plan->options, &rapel_cpu_backend, &plan->target,
+                              &strategy) != RAPEL_OK)
+        return false;
+    int threads = 1;
+#ifdef _OPENMP
+    threads = plan->options.threads > 0 ? plan->options.threads : omp_get_max_threads();
+#endif
+    return strategy.cost / threads >
+           0.8 * (double)(points * rapel_real_size(plan->options.precision));
+}
+
+rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend) {
+    plan->info.backend = backend;
+    plan->backend = plan->inspector = &rapel_cpu_backend;
+    plan->target.host_grid = NULL;
+    if (backend == RAPEL_CPU) return RAPEL_OK;
+    const rapel_cuda_module *module = NULL;
+    int count = 0;
+    RAPEL_TRY(rapel_load_cuda_module(&module));
+    RAPEL_TRY(module->count_devices(&count));
+    plan->backend = module->backend;
+    if (plan->options.memory == RAPEL_DEVICE)
+        plan->inspector = plan->backend;
+    else
+        plan->target.host_grid = &plan->grid;
+    return RAPEL_OK;
 }

@@ -1,7 +1,5 @@
 #include "base/error.h"
 
-#define TEXT(number) #number
-#define VERSION_TEXT(major, minor, patch) TEXT(major) "." TEXT(minor) "." TEXT(patch)
 #define NAME_FROM(names, value)                                                                    \
     ((size_t)(value) < sizeof(names) / sizeof *(names) ? (names)[value] : "unknown")
 
@@ -10,7 +8,7 @@ const char *rapel_last_error(void) {
 }
 
 const char *rapel_version(void) {
-    return VERSION_TEXT(RAPEL_VERSION_MAJOR, RAPEL_VERSION_MINOR, RAPEL_VERSION_PATCH);
+    return RAPEL_VERSION_TEXT;
 }
 
 const char *rapel_status_name(rapel_status status) {

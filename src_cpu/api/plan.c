@@ -7,31 +7,63 @@
 #include "methods/methods.h"
 
 #include <inttypes.h>
+#include <string.h>
+
+static rapel_status compile_inspector(rapel_plan *plan, rapel_schedule *empty) {
+    rapel_program_facts facts;
+    empty->batch = plan->grid.batch;
+    empty->points = rapel_grid_points(&plan->grid);
+    empty->member_strides = rapel_grid_member_strides(&plan->grid);
+    rapel_target one_thread = plan->target;
+    one_thread.threads = 1;
+    return plan->inspector->compile(&plan->inspector_program, empty, &one_thread, NULL, &facts);
+}
+
+static void destroy_programs(rapel_plan *plan) {
+    if (plan->inspector_program && plan->inspector != plan->backend)
+        plan->inspector->destroy(plan->inspector_program);
+    if (plan->program) plan->backend->destroy(plan->program);
+    plan->program = plan->inspector_program = NULL;
+}
+
+static void record_choices(rapel_plan *plan, const rapel_strategy *strategy,
+                           const rapel_program_facts *facts) {
+    plan->info = (rapel_plan_info){
+        .method = strategy->method,
+        .backend = plan->info.backend,
+        .isa = facts->isa,
+        .threads = facts->threads,
+        .sweep_axis = strategy->order.axis[2],
+        .singular = rapel_grid_is_singular(&plan->grid),
+        .host_bytes = (size_t)rapel_size_plus(plan->arena.bytes, facts->host_bytes),
+        .levels = strategy->levels,
+        .device = facts->device,
+        .device_bytes = (size_t)facts->device_bytes,
+        .workspace_bytes = (size_t)facts->workspace_bytes};
+}
 
 /* Replaces the plan's program by one for `grid`, or leaves the plan as it was. */
 static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid,
                                  const rapel_blocks *blocks, rapel_arena *scratch) {
+    const bool staged = plan->inspector != plan->backend;
+    const rapel_grid solved = staged ? rapel_grid_staged(grid, plan->options.precision) : *grid;
     const rapel_method named = plan->options.method;
-    rapel_strategy strategy = {named == RAPEL_METHOD_AUTO ? RAPEL_BUNEMAN : named, {{0, 2, 1}}, 0};
+    rapel_strategy strategy = {named == RAPEL_METHOD_AUTO ? RAPEL_BUNEMAN : named, {{0, 2, 1}}};
     if (!blocks)
-        RAPEL_TRY(
-            rapel_choose_strategy(grid, &plan->options, plan->backend, &plan->target, &strategy));
+        RAPEL_TRY(rapel_choose_strategy(&solved, &plan->options, plan->backend, &plan->target,
+                                        &strategy));
     rapel_schedule *schedule = NULL;
     RAPEL_NEW(schedule, scratch, 1);
-    RAPEL_TRY(rapel_build_schedule(schedule, grid, blocks, &strategy, scratch));
+    if (staged && !plan->inspector_program) RAPEL_TRY(compile_inspector(plan, schedule));
+    RAPEL_TRY(rapel_build_schedule(schedule, &solved, blocks, &strategy, scratch));
     rapel_program *program = NULL;
     rapel_program_facts facts;
     RAPEL_TRY(plan->backend->compile(&program, schedule, &plan->target, plan->program, &facts));
     if (plan->program) plan->backend->destroy(plan->program);
     plan->program = program;
+    if (!staged) plan->inspector_program = program;
     plan->grid = *grid;
-    plan->info.method = strategy.method;
-    plan->info.levels = strategy.levels;
-    plan->info.isa = facts.isa;
-    plan->info.threads = facts.threads;
-    plan->info.sweep_axis = strategy.order.axis[2];
-    plan->info.singular = rapel_grid_is_singular(grid);
-    plan->info.host_bytes = (size_t)rapel_size_plus(plan->arena.bytes, facts.host_bytes);
+    record_choices(plan, &strategy, &facts);
     return RAPEL_OK;
 }
 
@@ -45,6 +77,9 @@ static rapel_status compile_for_lambda(rapel_plan *plan, double lambda) {
 }
 
 static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
+    if (plan->target.with_cusparse)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "tridiagonal: a block system takes only the default engine");
     if (plan->options.method == RAPEL_FOURIER || plan->options.method == RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "method: %s needs the modes of a grid; a block system takes "
@@ -87,6 +122,28 @@ typedef struct {
     size_t system_size;
 } description;
 
+static rapel_status compile_on(rapel_plan *plan, rapel_backend backend,
+                               const rapel_block_system *system) {
+    RAPEL_TRY(rapel_use_backend(plan, backend));
+    return plan->has_blocks ? compile_for_blocks(plan, system)
+                            : compile_for_lambda(plan, plan->grid.lambda);
+}
+
+static rapel_status choose_and_compile(rapel_plan *plan, const rapel_block_system *system) {
+    rapel_backend wanted = RAPEL_BACKEND_AUTO;
+    RAPEL_TRY(rapel_wanted_backend(plan, &wanted));
+    if (wanted != RAPEL_BACKEND_AUTO) return compile_on(plan, wanted, system);
+    if (!plan->options.callers_workspace && rapel_repays_copies(plan)) {
+        /* Whatever keeps the device from taking it is no failure of this call. */
+        char message[RAPEL_MESSAGE_SIZE];
+        memcpy(message, rapel_message(), sizeof message);
+        if (compile_on(plan, RAPEL_CUDA, system) == RAPEL_OK) return RAPEL_OK;
+        destroy_programs(plan);
+        rapel_set_message("%s", message);
+    }
+    return compile_on(plan, RAPEL_CPU, system);
+}
+
 static rapel_status fill_plan(rapel_plan *plan, const description *given) {
     rapel_problem problem = {0};
     rapel_block_system system;
@@ -105,11 +162,13 @@ static rapel_status fill_plan(rapel_plan *plan, const description *given) {
     RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
     plan->target = (rapel_target){.precision = options->precision,
                                   .threads = options->threads,
-                                  .estimating = given->estimating};
+                                  .estimating = given->estimating,
+                                  .device = options->device,
+                                  .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
+                                  .callers_workspace = options->callers_workspace};
     RAPEL_TRY(check_fits(plan));
-    RAPEL_TRY(rapel_choose_backend(plan));
-    return plan->has_blocks ? compile_for_blocks(plan, &system)
-                            : compile_for_lambda(plan, problem.lambda);
+    if (!plan->has_blocks) plan->grid.lambda = problem.lambda;
+    return choose_and_compile(plan, &system);
 }
 
 static rapel_status create(rapel_plan **result, const description *given) {
@@ -134,7 +193,6 @@ static rapel_status create(rapel_plan **result, const description *given) {
 rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
                                      size_t problem_size, size_t axis_size,
                                      const rapel_options *options, size_t options_size) {
-
     return create(plan,
                   &(description){problem, problem_size, axis_size, options, options_size, false});
 }
@@ -189,7 +247,7 @@ rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
 
 void rapel_plan_destroy(rapel_plan *plan) {
     if (!plan) return;
-    if (plan->program) plan->backend->destroy(plan->program);
+    destroy_programs(plan);
     pthread_mutex_destroy(&plan->turn);
     rapel_arena_release(&plan->arena);
 }

@@ -15,11 +15,21 @@ struct rapel_plan {
     rapel_target target;
     const rapel_backend_table *backend;
     rapel_program *program;
+    /* What applies the operator to the caller's arrays, and checks them: the same, unless host
+     * arrays are staged to a device. Then it is the CPU, with a program of no stages. */
+    const rapel_backend_table *inspector;
+    rapel_program *inspector_program;
     rapel_plan_info info;
 };
 
-/* Settles the back end and instruction set from the options and the environment. */
-rapel_status rapel_choose_backend(rapel_plan *plan);
+/* The back end that the options and the environment ask for, which may be left automatic. Also
+ * settles the instruction set. */
+rapel_status rapel_wanted_backend(rapel_plan *plan, rapel_backend *wanted);
+
+/* Whether a device could solve host arrays sooner than the CPU, copies included. */
+bool rapel_repays_copies(const rapel_plan *plan);
+
+rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend);
 
 rapel_status rapel_require_grid(const rapel_plan *plan);
 

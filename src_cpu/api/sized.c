@@ -9,8 +9,8 @@
 ENDS_WITH(rapel_axis, coordinates);
 ENDS_WITH(rapel_problem, mask);
 ENDS_WITH(rapel_block_system, cyclic);
-ENDS_WITH(rapel_options, reserved);
-ENDS_WITH(rapel_solve_args, stream);
+ENDS_WITH(rapel_options, callers_workspace);
+ENDS_WITH(rapel_solve_args, workspace);
 
 rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,
                                const char *name) {

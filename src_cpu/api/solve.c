@@ -18,12 +18,16 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
     RAPEL_TRY(rapel_read_struct(&args, sizeof args, given->args, given->args_size, "args"));
     *call = (rapel_call){.arrays.array = {(void *)given->f, (void *)given->u},
                          .arrays.offset = given->written == RAPEL_ARRAY_U ? args.offset : NULL,
-                         .stream = args.stream};
+                         .stream = args.stream,
+                         .workspace = plan->options.callers_workspace ? args.workspace : NULL};
     /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
         if (!rapel_line_is_ring(&plan->grid.axis[data / 2].line))
             call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
-    return rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written);
+    RAPEL_TRY(
+        rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written));
+    return plan->backend->check_pointers ? plan->backend->check_pointers(plan->program, call)
+                                         : RAPEL_OK;
 }
 
 static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int64_t member) {
@@ -32,8 +36,8 @@ static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int
     rapel_view view = rapel_grid_view(grid, RAPEL_ARRAY_F, order);
     view.origin += member * grid->batch_stride[RAPEL_ARRAY_F];
     int64_t found = -1;
-    RAPEL_TRY(plan->backend->find_not_finite(plan->program, &view,
-                                             call->arrays.array[RAPEL_ARRAY_F], call, &found));
+    RAPEL_TRY(plan->inspector->find_not_finite(plan->inspector_program, &view,
+                                               call->arrays.array[RAPEL_ARRAY_F], call, &found));
     if (found < 0) return RAPEL_OK;
     int64_t at[3];
     for (int place = 0; place < 3; found /= view.n[place++])
@@ -53,12 +57,11 @@ static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
         const rapel_view view = {.n = {rapel_grid_side_points(grid, data / 2) * grid->batch, 1, 1},
                                  .stride = {1}};
         int64_t found = -1;
-        RAPEL_TRY(plan->backend->find_not_finite(plan->program, &view, call->arrays.boundary[data],
-                                                 call, &found));
+        RAPEL_TRY(plan->inspector->find_not_finite(plan->inspector_program, &view,
+                                                   call->arrays.boundary[data], call, &found));
         if (found >= 0)
-            return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE,
-                              "boundary[%d][%d]: NaN or infinity at index %" PRId64, data / 2,
-                              data % 2, found);
+            return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "%s: NaN or infinity at index %" PRId64,
+                              rapel_side_name(data), found);
     }
     return RAPEL_OK;
 }
@@ -76,7 +79,7 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
     RAPEL_TRY(read_call(plan, given, &call));
     const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
-    return plan->backend->apply(plan->program, &stencil, &walls, &call);
+    return plan->inspector->apply(plan->inspector_program, &stencil, &walls, &call);
 }
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
@@ -87,10 +90,11 @@ static rapel_status residual(rapel_plan *plan, const operands *given, double *no
     const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
     for (int64_t member = 0; member < plan->grid.batch; member++) {
         rapel_residual_sums sums;
-        RAPEL_TRY(plan->backend->measure(plan->program, &stencil, &call, member, 0, &sums));
+        RAPEL_TRY(
+            plan->inspector->measure(plan->inspector_program, &stencil, &call, member, 0, &sums));
         if (plan->info.singular)
-            RAPEL_TRY(plan->backend->measure(plan->program, &stencil, &call, member,
-                                             sums.residual / sums.volume, &sums));
+            RAPEL_TRY(plan->inspector->measure(plan->inspector_program, &stencil, &call, member,
+                                               sums.residual / sums.volume, &sums));
         norms[member] = sqrt(sums.residual_squared /
                              (sums.right_side_squared == 0 ? 1 : sums.right_side_squared));
     }

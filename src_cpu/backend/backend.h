@@ -12,12 +12,18 @@ typedef struct {
     rapel_isa isa;
     int threads;     /* zero: the back end's choice */
     bool estimating; /* count memory, but build nothing that can run */
+    int device;      /* as in the options */
+    bool with_cusparse, callers_workspace;
+    /* For host arrays on a device: their layout. The schedule is then for rapel_grid_staged of it.
+     */
+    const rapel_grid *host_grid;
 } rapel_target;
 
 typedef struct {
     rapel_isa isa;
     int threads;
-    int64_t host_bytes;
+    int device;
+    int64_t host_bytes, device_bytes, workspace_bytes;
 } rapel_program_facts;
 
 /* A candidate method on a grid, in enough detail to guess its time. Axes are in the stage's order.
@@ -36,7 +42,7 @@ typedef struct {
 /* A call's pointers, for batch member zero. */
 typedef struct {
     rapel_arrays arrays;
-    void *stream;
+    void *stream, *workspace;
 } rapel_call;
 
 typedef struct {
@@ -48,6 +54,8 @@ typedef struct {
     rapel_status (*compile)(rapel_program **program, const rapel_schedule *schedule,
                             const rapel_target *target, rapel_program *retiring,
                             rapel_program_facts *facts);
+    /* That they are in the right kind of memory. NULL if the back end cannot tell. */
+    rapel_status (*check_pointers)(rapel_program *program, const rapel_call *call);
     rapel_status (*solve)(rapel_program *program, const rapel_call *call);
     void (*destroy)(rapel_program *program);
 
@@ -65,19 +73,3 @@ typedef struct {
 } rapel_backend_table;
 
 extern const rapel_backend_table rapel_cpu_backend;
-
-/* The pointers of one batch member. The work array is left to the back end. */
-static inline rapel_arrays rapel_member_arrays(const rapel_arrays *arrays,
-                                               const rapel_member_strides *strides, int64_t member,
-                                               rapel_precision precision) {
-    const int64_t bytes = member * rapel_real_size(precision);
-    rapel_arrays moved = *arrays;
-    for (int id = RAPEL_ARRAY_F; id <= RAPEL_ARRAY_U; id++)
-        moved.array[id] = (char *)arrays->array[id] + strides->array[id] * bytes;
-    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
-        if (arrays->boundary[data])
-            moved.boundary[data] =
-                (const char *)arrays->boundary[data] + strides->boundary[data] * bytes;
-    if (arrays->offset) moved.offset = (char *)arrays->offset + bytes;
-    return moved;
-}

@@ -26,7 +26,8 @@ int64_t rapel_machine_bytes(void);
 
 #define RAPEL_NEW(pointer, arena, count)                                                           \
     do {                                                                                           \
-        (pointer) = (__typeof__(pointer))rapel_arena_allocate(arena, count, sizeof *(pointer));    \
+        (pointer) =                                                                                \
+            (__typeof__(&*(pointer)))rapel_arena_allocate(arena, count, sizeof *(pointer));        \
         if (!(pointer)) return RAPEL_ERROR_MEMORY;                                                 \
     } while (0)
 
@@ -37,7 +38,12 @@ typedef struct {
     int64_t item_size, count, capacity;
 } rapel_list;
 
-#define RAPEL_LIST(type, owner) ((rapel_list){.arena = (owner), .item_size = sizeof(type)})
+static inline rapel_list rapel_list_of(int64_t item_size, rapel_arena *arena) {
+    const rapel_list list = {arena, NULL, item_size, 0, 0};
+    return list;
+}
+
+#define RAPEL_LIST(type, arena) rapel_list_of(sizeof(type), arena)
 
 void rapel_list_push(rapel_list *list, const void *item);
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static _Thread_local char message[512];
+static _Thread_local char message[RAPEL_MESSAGE_SIZE];
 
 void rapel_set_message(const char *format, ...) {
     /* The old message may be one of the arguments. */

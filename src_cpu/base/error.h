@@ -3,6 +3,8 @@
 
 #include "rapel.h"
 
+enum { RAPEL_MESSAGE_SIZE = 512 };
+
 __attribute__((format(printf, 1, 2))) void rapel_set_message(const char *format, ...);
 const char *rapel_message(void);
 

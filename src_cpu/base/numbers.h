@@ -46,7 +46,7 @@ static inline int64_t rapel_size_plus(int64_t a, int64_t b) {
     return __builtin_add_overflow(a, b, &sum) ? INT64_MAX : sum;
 }
 
-static inline int64_t rapel_real_size(rapel_precision precision) {
+RAPEL_INLINE int64_t rapel_real_size(rapel_precision precision) {
     return precision == RAPEL_F32 ? (int64_t)sizeof(float) : (int64_t)sizeof(double);
 }
 

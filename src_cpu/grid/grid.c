@@ -150,3 +150,27 @@ rapel_member_strides rapel_grid_member_strides(const rapel_grid *grid) {
         strides.boundary[data] = rapel_grid_side_points(grid, data / 2);
     return strides;
 }
+
+rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision) {
+    /* Enough to amortise the launches, but few enough to leave several passes to overlap. */
+    const int64_t pass_bytes = INT64_C(1) << 22;
+    const rapel_axis_order order = rapel_grid_memory_order(grid);
+    rapel_grid staged = *grid;
+    int64_t packed = 1;
+    for (int place = 0; place < 3; place++) {
+        const int axis = order.axis[place];
+        staged.stride[RAPEL_ARRAY_F][axis] = staged.stride[RAPEL_ARRAY_U][axis] = packed;
+        packed *= grid->axis[axis].points;
+    }
+    staged.batch_stride[RAPEL_ARRAY_F] = staged.batch_stride[RAPEL_ARRAY_U] = packed;
+    staged.batch = rapel_max(
+        1, rapel_min(pass_bytes / rapel_real_size(precision) / packed, (grid->batch + 1) / 2));
+    return staged;
+}
+
+const char *rapel_side_name(int data) {
+    static const char *const names[RAPEL_SIDE_COUNT] = {"boundary[0][0]", "boundary[0][1]",
+                                                        "boundary[1][0]", "boundary[1][1]",
+                                                        "boundary[2][0]", "boundary[2][1]"};
+    return names[data];
+}

@@ -48,5 +48,11 @@ rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order);
 rapel_walls rapel_grid_walls(const rapel_grid *grid, rapel_array_id array);
 rapel_member_strides rapel_grid_member_strides(const rapel_grid *grid);
 
+/* The grid as it lies in a staging buffer: packed in u's order, with a few members of the batch. */
+rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision);
+
+/* As the caller writes it. */
+const char *rapel_side_name(int data);
+
 /* Refuses a lambda that is an eigenvalue of minus the Laplacian, other than zero. */
 rapel_status rapel_grid_check_resonance(const rapel_grid *grid);

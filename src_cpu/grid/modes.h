@@ -18,3 +18,17 @@ typedef struct {
     const void *context;
     bool singular; /* system (0, 0): take off and report the offset, and return zero mean */
 } rapel_decomposition;
+
+/* A mode that stored pivots cannot take. It is lifted out and solved by itself, in double. */
+typedef struct {
+    int64_t k[2];
+    rapel_chain_terms terms;
+} rapel_careful_mode;
+
+/* Gives a mode's terms, and returns false if it is careful or beyond the grid. */
+bool rapel_swept_mode(const rapel_decomposition *spec, int64_t k0, int64_t k1,
+                      rapel_chain_terms *terms);
+
+/* In the order of k[1], then k[0]. */
+rapel_status rapel_list_careful_modes(const rapel_decomposition *spec, bool all,
+                                      rapel_arena *scratch, rapel_list *modes);

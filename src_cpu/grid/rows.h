@@ -35,7 +35,8 @@ typedef struct {
 enum { RAPEL_NO_FRACTION = -1 };
 
 /* Its sums are the fraction's sources, then its targets. Targets are stored in order, element by
- * element, and none reads the row of an earlier one. */
+ * element, and none reads the row of an earlier one. With several outputs, target o takes output o
+ * alone and reads no other target's row. */
 typedef struct {
     int fraction;
     int target_count;

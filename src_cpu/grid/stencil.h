@@ -72,6 +72,14 @@ RAPEL_INLINE double rapel_boundary_term(const rapel_source *source, const void *
     return sum;
 }
 
+/* f from u at one point. */
+RAPEL_INLINE void rapel_stencil_write(const rapel_stencil *stencil, const rapel_arrays *arrays,
+                                      rapel_precision precision, const int64_t at[3]) {
+    rapel_real_set(arrays->array[RAPEL_ARRAY_F], rapel_view_offset(&stencil->f.view, at), precision,
+                   rapel_stencil_apply(stencil, arrays->array[RAPEL_ARRAY_U], precision, at) -
+                       rapel_boundary_term(&stencil->f, arrays->boundary, precision, at));
+}
+
 /* Volume-weighted sums over the unknowns, with r the residual and b the right side. */
 typedef struct {
     double volume, residual, residual_squared, right_side_squared;

@@ -58,3 +58,19 @@ RAPEL_INLINE int64_t rapel_view_points(const rapel_view *view) {
 RAPEL_INLINE int64_t rapel_view_edge(const rapel_view *view, int axis, int side) {
     return side == 0 ? 0 : view->n[axis] - 1;
 }
+
+/* The pointers of one batch member. The work array is left to the back end. */
+RAPEL_INLINE rapel_arrays rapel_member_arrays(const rapel_arrays *arrays,
+                                              const rapel_member_strides *strides, int64_t member,
+                                              rapel_precision precision) {
+    const int64_t bytes = member * rapel_real_size(precision);
+    rapel_arrays moved = *arrays;
+    for (int id = RAPEL_ARRAY_F; id <= RAPEL_ARRAY_U; id++)
+        moved.array[id] = (char *)arrays->array[id] + strides->array[id] * bytes;
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        if (arrays->boundary[data])
+            moved.boundary[data] =
+                (const char *)arrays->boundary[data] + strides->boundary[data] * bytes;
+    if (arrays->offset) moved.offset = (char *)arrays->offset + bytes;
+    return moved;
+}

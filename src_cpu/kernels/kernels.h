@@ -7,12 +7,6 @@
 #include "kernels/row_tasks.h"
 #include "kernels/team.h"
 
-/* A mode that the sweeps cannot take. It is lifted out and solved by itself, in double. */
-typedef struct {
-    int64_t k[2];
-    rapel_chain_terms terms;
-} rapel_careful_mode;
-
 /* Matrix decomposition in two sweeps over memory. Going up axis 2, each block of rows (with two
  * transforms, each plane) is transformed and eliminated while in cache; coming down, it is
  * back-substituted and transformed back. In between, the modes wait in the target itself.

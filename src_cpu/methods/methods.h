@@ -9,6 +9,7 @@ typedef struct {
     rapel_method method;
     rapel_axis_order order; /* the last axis is eliminated, not transformed */
     int levels;             /* of FACR */
+    double cost;            /* in the back end's unit */
 } rapel_strategy;
 
 enum { RAPEL_MOST_FACR_LEVELS = 6 };

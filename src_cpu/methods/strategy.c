@@ -8,7 +8,6 @@ typedef struct {
     const rapel_backend_table *backend;
     const rapel_target *target;
     rapel_strategy best;
-    double least_cost;
 } search;
 
 static void consider(search *s, rapel_strategy strategy) {
@@ -27,9 +26,9 @@ static void consider(search *s, rapel_strategy strategy) {
         rapel_count_buneman(&work);
     const double cost = s->backend->cost(&work, s->target);
     /* Ties go to the earlier, which is nearer to the order of memory. */
-    if (cost < 0.999 * s->least_cost) {
-        s->least_cost = cost;
+    if (cost < 0.999 * s->best.cost) {
         s->best = strategy;
+        s->best.cost = cost;
     }
 }
 
@@ -71,14 +70,13 @@ rapel_status rapel_choose_strategy(const rapel_grid *grid, const rapel_options *
     search s = {grid,
                 backend,
                 target,
-                {named == RAPEL_METHOD_AUTO ? RAPEL_FOURIER : named, memory, 0},
-                INFINITY};
+                {named == RAPEL_METHOD_AUTO ? RAPEL_FOURIER : named, memory, 0, INFINITY}};
     for (int i = 0; i < 6 && rapel_grid_unknowns(grid) > 0; i++) {
         const rapel_axis_order order = {
             {memory.axis[places[i][0]], memory.axis[places[i][1]], memory.axis[places[i][2]]}};
         if (!is_sensible(grid, order)) continue;
         /* If no axis is long enough for FACR to keep a row, it reduces them all. */
-        if (isinf(s.least_cost)) s.best.order = order;
+        if (isinf(s.best.cost)) s.best.order = order;
         consider_order(&s, options, order);
     }
     *strategy = s.best;

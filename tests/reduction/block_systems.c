@@ -73,6 +73,19 @@ static void multiply(const matrices *m, const double *x, double *y) {
     }
 }
 
+/* The largest row over the least dominance, which no matrix here has below 1/16 in effect. */
+static double condition_bound(const matrices *m) {
+    double norm = 0;
+    double dominance = INFINITY;
+    for (int64_t i = 0; i < m->system.n; i++) {
+        double others = fabs(m->a[0][i]) + fabs(m->a[2][i]);
+        for (int band = 0; band < 3; band++) others += 2 * fabs(m->t[band][i]);
+        norm = fmax(norm, fabs(m->a[1][i]) + others);
+        dominance = fmin(dominance, fabs(m->a[1][i]) - others);
+    }
+    return norm / fmax(dominance, 0.0625);
+}
+
 static void check_system(const matrices *m, usage how) {
     enum { BATCH = 2 };
     const int64_t points = m->system.n * m->system.blocks;
@@ -88,7 +101,7 @@ static void check_system(const matrices *m, usage how) {
     require_ok(rapel_plan_create_blocks(&run.plan, &m->system, &run.options));
     solution got = solve_trial(&run);
     const double error = relative_error(&input, &got, &exact) / variant_epsilon();
-    require(error < 100, "%d x %d, ends %d %d, cyclic %d: error of %g epsilons", (int)m->system.n,
+    require(error < 16 + condition_bound(m), "%d x %d, ends %d %d, cyclic %d: error of %g epsilons", (int)m->system.n,
             (int)m->system.blocks, m->system.boundary[0], m->system.boundary[1],
             (int)m->system.cyclic, error);
     end_trial(&run);

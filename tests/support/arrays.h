@@ -21,11 +21,12 @@ typedef struct {
     int64_t n[4], stride[4]; /* the batch is the last axis */
     int64_t origin, elements;
     void *storage;
+    void *on_device; /* a copy, which is then the array that the library sees */
 } array;
 
 array new_grid_array(const rapel_problem *problem, int64_t batch, layout_kind kind,
-                     rapel_precision precision);
-array new_packed_array(int64_t count, rapel_precision precision);
+                     const rapel_options *options);
+array new_packed_array(int64_t count, const rapel_options *options);
 void free_array(array *values);
 
 /* The first point. */

@@ -5,31 +5,31 @@
 
 rapel_options variant;
 
-static bool read_word(const char *word) {
-    const rapel_options before = variant;
+static void read_word(const char *word) {
+    int meanings = strcmp(word, "f64") == 0 || strcmp(word, "auto") == 0;
+#define WORD_SETS(name, field, value)                                                              \
+    if (strcmp(word, name) == 0 && ++meanings) variant.field = (value)
     for (int value = 1; value < 8; value++) {
-        if (strcmp(word, rapel_method_name((rapel_method)value)) == 0)
-            variant.method = (rapel_method)value;
-        if (strcmp(word, rapel_backend_name((rapel_backend)value)) == 0)
-            variant.backend = (rapel_backend)value;
-        if (strcmp(word, rapel_isa_name((rapel_isa)value)) == 0) variant.isa = (rapel_isa)value;
+        WORD_SETS(rapel_method_name((rapel_method)value), method, (rapel_method)value);
+        WORD_SETS(rapel_backend_name((rapel_backend)value), backend, (rapel_backend)value);
+        WORD_SETS(rapel_isa_name((rapel_isa)value), isa, (rapel_isa)value);
     }
-    if (strcmp(word, "f32") == 0) variant.precision = RAPEL_F32;
-    return variant.method != before.method || variant.backend != before.backend ||
-           variant.isa != before.isa || variant.precision != before.precision ||
-           strcmp(word, "f64") == 0 || strcmp(word, "auto") == 0;
+    WORD_SETS("f32", precision, RAPEL_F32);
+    WORD_SETS("device", memory, RAPEL_DEVICE);
+    require(meanings == 1, "unknown word %s", word);
 }
 
 void choose_variant(int count, char **words) {
     enum { SKIPPED = 77 };
-    for (int i = 0; i < count; i++) require(read_word(words[i]), "unknown word %s", words[i]);
+    for (int i = 0; i < count; i++) read_word(words[i]);
     const rapel_problem problem = {.dims = 2, .axis = {{.n = 8, .hi = 1}, {.n = 8, .hi = 1}}};
     rapel_plan *plan = NULL;
     const rapel_status status = rapel_plan_create(&plan, &problem, &variant);
     rapel_plan_destroy(plan);
     const bool lacks_isa =
         status == RAPEL_ERROR_UNSUPPORTED && strstr(rapel_last_error(), "processor lacks");
-    if (lacks_isa || status == RAPEL_ERROR_NO_DEVICE) {
+    const bool emulated = getenv("RAPEL_CUDA_MODULE"); // NOLINT(concurrency-mt-unsafe)
+    if (lacks_isa || (status == RAPEL_ERROR_NO_DEVICE && !emulated)) {
         printf("skipped: %s\n", rapel_last_error());
         exit(SKIPPED); // NOLINT(concurrency-mt-unsafe)
     }
@@ -46,17 +46,16 @@ bool variant_takes_positive_lambda(void) {
 trial begin_trial(const fields *input, usage how) {
     const rapel_problem *problem = &input->problem;
     trial run = {.input = input, .options = variant, .in_place = how.in_place};
-    run.f = new_grid_array(problem, input->batch, how.f_layout, variant.precision);
+    run.f = new_grid_array(problem, input->batch, how.f_layout, &variant);
     fill_array(&run.f, input->f);
-    if (!how.in_place)
-        run.own_u = new_grid_array(problem, input->batch, how.u_layout, variant.precision);
-    run.offset = new_packed_array(input->batch, variant.precision);
+    if (!how.in_place) run.own_u = new_grid_array(problem, input->batch, how.u_layout, &variant);
+    run.offset = new_packed_array(input->batch, &variant);
     run.args.offset = array_pointer(&run.offset);
     for (int axis = 0; axis < 3; axis++)
         for (int side = 0; side < 2; side++) {
             if (!input->boundary[axis][side]) continue;
             array *data = &run.boundary[axis][side];
-            *data = new_packed_array(input->batch * side_points(problem, axis), variant.precision);
+            *data = new_packed_array(input->batch * side_points(problem, axis), &variant);
             fill_array(data, input->boundary[axis][side]);
             run.args.boundary[axis][side] = array_pointer(data);
         }

@@ -144,6 +144,7 @@ static void start_threads(int threads) {
         *facts = (rapel_program_facts){
             .isa = program->kernels->isa,
             .threads = program->threads,
+            .device = -1,
             .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
         *result = program;
         return RAPEL_OK;
@@ -248,5 +249,5 @@ static void start_threads(int threads) {
         return RAPEL_OK;
     }
 
-    const rapel_backend_table rapel_cpu_backend = {rapel_cpu_cost, compile, solve,          destroy,
-                                                   apply,          measure, find_not_finite};
+    const rapel_backend_table rapel_cpu_backend = {
+        rapel_cpu_cost, compile, NULL, solve, destroy, apply, measure, find_not_finite};

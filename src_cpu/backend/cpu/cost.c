@@ -36,7 +36,7 @@ static double both_bundles(const model *m, int along, int across) {
 static double line_cost(const model *m, int axis, double moves) {
     const rapel_line *line = &m->work->line[axis];
     return (double)line->n *
-           (moves + 2.6 * rapel_transform_cost(line) + (line->n > 4096 ? 140 : 0));
+           (moves + 2.6 * rapel_transform_cost(line) + (line->n > 6000 ? 140 : 0));
 }
 
 /* One transform and the sweeps, over `rows` rows. */
@@ -81,7 +81,7 @@ static double reduction_cost(const model *m) {
                    4.8 * rows * row * m->stream;
     /* The wave through the levels spans more rows with each one. */
     if (work->levels == 0 || n[0] << work->levels > 6000) plane += 1.9 * rows * row * m->stream;
-    if (work->levels > 0) plane += row_analysis_cost(m, work->analysed_rows, 14 + 1.4 * m->stream);
+    if (work->levels > 0) plane += row_analysis_cost(m, work->analysed_rows, 14 + 2.6 * m->stream);
     if (n[1] == 1) return plane;
     const double moves =
         both_bundles(m, 1, 0) + 2 * bundle_cost(m, &work->u, 1, 0) + 1.7 * m->stream;

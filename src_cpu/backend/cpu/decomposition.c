@@ -7,10 +7,6 @@ typedef struct {
     int lanes;
 } mode_layout;
 
-static bool is_careful(const rapel_decomposition *spec, const rapel_chain_terms *terms) {
-    return spec->transforms == 0 || rapel_chain_needs_care(&spec->chain, terms);
-}
-
 /* With two transforms a group is a tile: its vectors run along axis 0, their lanes along axis 1. */
 static bool system_at(const void *context, int64_t group, int place, rapel_chain_terms *terms) {
     const mode_layout *layout = context;
@@ -20,32 +16,22 @@ static bool system_at(const void *context, int64_t group, int place, rapel_chain
     const bool tiled = spec->transforms == 2;
     const int64_t k0 = vector * layout->lanes + (tiled ? place / layout->lanes : place);
     const int64_t k1 = tiled ? row * layout->lanes + place % layout->lanes : row;
-    if (k0 >= spec->target.n[0] || k1 >= spec->target.n[1]) return false;
-    *terms = spec->system(spec->context, k0, k1);
-    return !is_careful(spec, terms);
+    return rapel_swept_mode(spec, k0, k1, terms);
 }
 
 /* Returns the most in any plane through *most. */
 static rapel_status list_careful_modes(const rapel_cpu_compiler *compiler,
                                        rapel_cpu_decomposition *stage, int64_t *most) {
-    const rapel_decomposition *spec = &stage->spec;
-    rapel_list modes = RAPEL_LIST(rapel_careful_mode, compiler->scratch);
+    rapel_list modes;
     int64_t *start = NULL;
+    RAPEL_TRY(rapel_list_careful_modes(&stage->spec, false, compiler->scratch, &modes));
     RAPEL_NEW(start, compiler->arena, stage->planes + 1);
-    for (int64_t k1 = 0; k1 < spec->target.n[1]; k1++) {
-        /* Shifts rise with k0, from the second mode on. */
-        for (int64_t k0 = 0; k0 < spec->target.n[0]; k0++) {
-            const rapel_careful_mode mode = {{k0, k1}, spec->system(spec->context, k0, k1)};
-            if (is_careful(spec, &mode.terms))
-                rapel_list_push(&modes, &mode);
-            else if (k0 > 0)
-                break;
-        }
-        const int64_t plane = spec->transforms == 2 ? 0 : k1;
-        start[plane + 1] = modes.count;
-        *most = rapel_max(*most, modes.count - start[plane]);
+    const rapel_careful_mode *listed = modes.items;
+    for (int64_t i = 0; i < modes.count; i++) start[1 + (stage->planes > 1 ? listed[i].k[1] : 0)]++;
+    for (int64_t plane = 0; plane < stage->planes; plane++) {
+        *most = rapel_max(*most, start[plane + 1]);
+        start[plane + 1] += start[plane];
     }
-    RAPEL_TRY(rapel_arena_status(compiler->scratch));
     stage->careful = rapel_list_keep(&modes, compiler->arena);
     stage->careful_start = start;
     return rapel_arena_status(compiler->arena);

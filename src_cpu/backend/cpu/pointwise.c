@@ -29,10 +29,7 @@ void rapel_cpu_apply(const rapel_stencil *stencil, const rapel_arrays *arrays,
     const rapel_range rows = rapel_team_share(team, f->n[1] * f->n[2]);
     for (int64_t row = rows.begin; row < rows.end; row++)
         for (int64_t at[3] = {0, row % f->n[1], row / f->n[1]}; at[0] < f->n[0]; at[0]++)
-            rapel_real_set(
-                arrays->array[RAPEL_ARRAY_F], rapel_view_offset(f, at), precision,
-                rapel_stencil_apply(stencil, arrays->array[RAPEL_ARRAY_U], precision, at) -
-                    rapel_boundary_term(&stencil->f, arrays->boundary, precision, at));
+            rapel_stencil_write(stencil, arrays, precision, at);
 }
 
 rapel_residual_sums rapel_cpu_measure(const rapel_stencil *stencil, const rapel_arrays *arrays,

@@ -1,0 +1,22 @@
+#include "grid/modes.h"
+
+bool rapel_swept_mode(const rapel_decomposition *spec, int64_t k0, int64_t k1,
+                      rapel_chain_terms *terms) {
+    if (k0 >= spec->target.n[0] || k1 >= spec->target.n[1]) return false;
+    *terms = spec->system(spec->context, k0, k1);
+    return spec->transforms > 0 && !rapel_chain_needs_care(&spec->chain, terms);
+}
+
+rapel_status rapel_list_careful_modes(const rapel_decomposition *spec, bool all,
+                                      rapel_arena *scratch, rapel_list *modes) {
+    *modes = RAPEL_LIST(rapel_careful_mode, scratch);
+    for (int64_t k1 = 0; k1 < spec->target.n[1]; k1++)
+        for (int64_t k0 = 0; k0 < spec->target.n[0]; k0++) {
+            rapel_careful_mode mode = {.k = {k0, k1}};
+            if (!rapel_swept_mode(spec, k0, k1, &mode.terms) || all)
+                rapel_list_push(modes, &mode);
+            else if (k0 > 0)
+                break; /* shifts rise with k0, from the second mode on */
+        }
+    return rapel_arena_status(scratch);
+}

@@ -1,0 +1,50 @@
+// Matrix decomposition: gather, cuFFT, the sweeps, cuFFT, scatter.
+//
+// One thread for each mode would leave a 2-D grid with a few thousand threads. So the swept axis is
+// cut into chunks: one kernel sums each chunk up, a small one joins them, and a third solves them.
+// The mixes between bins and modes happen inside the first and the third.
+#pragma once
+
+#include "careful_lines.hpp"
+#include "spectrum.hpp"
+
+namespace rapel {
+
+// A thread keeps this many values of its modes in registers.
+constexpr int chunk_values = 32;
+
+constexpr int chunk_layers(bool mixes_both) {
+    return chunk_values / (mixes_both ? 4 : 2);
+}
+
+// Modes are numbered k0 + k1 row_pitch, and this many in a row form a pivot group.
+constexpr int group_modes = 32;
+
+// Where a careful mode is in the tables `to_modes`: 2 mix + row, for each axis.
+struct ModePlace {
+    int axis[2];
+};
+
+struct Decomposition {
+    rapel_decomposition spec;
+    Spectrum spectrum;
+    bool has_sweeps; // unless all modes are careful
+    rapel_pivot_table pivots;
+    int64_t row_pitch, mode_count;
+    int chunks;
+    const void *responses; // of each chunk and mode: its loss, and its head for a unit carry
+    CarefulLines careful;
+    const ModePlace *careful_places;
+    const int *careful_of_mode; // the line, or absent
+    int64_t carries_at, plateaus_at;
+};
+
+rapel_status compile_decomposition(Builder &builder, const rapel_decomposition &spec,
+                                   Decomposition *stage);
+rapel_status run_decomposition(const Run &run, const Decomposition &stage);
+
+// The kernels between the two transforms.
+rapel_status lift_careful_modes(const Run &run, const Decomposition &stage);
+rapel_status sweep(const Run &run, const Decomposition &stage);
+
+} // namespace rapel

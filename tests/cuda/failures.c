@@ -1,0 +1,146 @@
+/* What takes the emulator's help: making calls fail, and seeing what a solve asks for. */
+#include "cuda/cuda_tests.h"
+
+#include <control.h>
+
+static void a_device_solve_only_enqueues(void **state) {
+    (void)state;
+    for (int which = 0; which < SAMPLE_PLANS; which++) {
+        fields input = sample_plan(which);
+        trial run = begin_trial(&input, (usage){0});
+        const emulator_statistics before = emulator_get_statistics();
+        enqueue_trial(&run, NULL);
+        const emulator_statistics after = emulator_get_statistics();
+        assert_memory_equal(&before, &after, sizeof before);
+        require_solved(&run);
+        end_trial(&run);
+        free_fields(&input);
+    }
+}
+
+static void staged_copies_overlap_the_solves(void **state) {
+    (void)state;
+    variant.memory = RAPEL_HOST;
+    fields input = sample_plan(0);
+    trial run = begin_trial(&input, (usage){0});
+    const emulator_statistics before = emulator_get_statistics();
+    enqueue_trial(&run, NULL);
+    const emulator_statistics after = emulator_get_statistics();
+    assert_true(after.allocations == before.allocations &&
+                after.overlapping_copies > before.overlapping_copies);
+    require_solved(&run);
+    end_trial(&run);
+    free_fields(&input);
+}
+
+typedef rapel_status attempt(trial *run);
+
+static rapel_status plan_and_destroy(trial *run) {
+    rapel_plan *plan = NULL;
+    const rapel_status status = rapel_plan_create(&plan, &run->input->problem, &run->options);
+    if (!emulator_has_failed_call()) emulator_fail_call(0);
+    rapel_plan_destroy(plan);
+    return status;
+}
+
+static rapel_status solve(trial *run) {
+    return rapel_solve(run->plan, array_pointer(&run->f), trial_u(run), &run->args);
+}
+
+static void fail_each_call(trial *run, attempt *call) {
+    for (int64_t failing = 1;; failing++) {
+        const int64_t resources = emulator_get_statistics().resources;
+        emulator_fail_call(failing);
+        const rapel_status status = call(run);
+        const bool failed = emulator_has_failed_call();
+        emulator_fail_call(0);
+        assert_int_equal(emulator_get_statistics().resources, resources);
+        if (!failed) {
+            require(status == RAPEL_OK && failing > 5, "%s", rapel_last_error());
+            return;
+        }
+        require((status == RAPEL_ERROR_MEMORY || status == RAPEL_ERROR_DEVICE) &&
+                    strstr(rapel_last_error(), "device: "),
+                "call %d: %s", (int)failing, rapel_status_name(status));
+    }
+}
+
+static void each_call_fails_in_turn_and_nothing_leaks(void **state) {
+    (void)state;
+    const int64_t resources = emulator_get_statistics().resources;
+    for (int which = 0; which < SAMPLE_PLANS + 1; which++) {
+        variant.memory = which < SAMPLE_PLANS ? RAPEL_DEVICE : RAPEL_HOST;
+        fields input = sample_plan(which % SAMPLE_PLANS);
+        trial run = begin_trial(&input, (usage){0});
+        fail_each_call(&run, plan_and_destroy);
+        fail_each_call(&run, solve);
+        require_solved(&run);
+        end_trial(&run);
+        free_fields(&input);
+    }
+    assert_int_equal(emulator_get_statistics().resources, resources);
+}
+
+static void a_failed_change_of_lambda_leaves_the_plan_working(void **state) {
+    (void)state;
+    fields input = sample_plan(0);
+    trial run = begin_trial(&input, (usage){0});
+    for (int64_t failing = 1;; failing++) {
+        emulator_fail_call(failing);
+        const rapel_status status = rapel_plan_set_lambda(run.plan, 0.7);
+        emulator_fail_call(0);
+        if (status == RAPEL_OK) input.problem.lambda = 0.7;
+        enqueue_trial(&run, NULL);
+        require_solved(&run);
+        if (status == RAPEL_OK) break;
+    }
+    end_trial(&run);
+    free_fields(&input);
+}
+
+static rapel_backend automatic_backend(int64_t n) {
+    const rapel_problem problem = {2, {axis_of(NN, n, 1), axis_of(NN, n, 1)}};
+    rapel_plan *plan = NULL;
+    rapel_plan_info info;
+    require_ok(rapel_plan_create(&plan, &problem, &(rapel_options){.threads = 1}));
+    require_ok(rapel_plan_get_info(plan, &info));
+    rapel_plan_destroy(plan);
+    return info.backend;
+}
+
+static void host_arrays_go_to_a_device_only_if_it_pays_and_works(void **state) {
+    (void)state;
+    const rapel_problem problem = {2, {axis_of(NN, 1031, 1), axis_of(NN, 1031, 1)}};
+    rapel_plan *plan = NULL;
+    assert_int_equal(automatic_backend(64), RAPEL_CPU);
+    assert_int_equal(automatic_backend(1031), RAPEL_CUDA);
+
+    emulator_set_memory(1 << 20);
+    require_error(rapel_plan_create(&plan, &problem, &variant), RAPEL_ERROR_MEMORY,
+                  "out of memory");
+    assert_int_equal(automatic_backend(1031), RAPEL_CPU);
+    emulator_set_memory(INT64_C(4) << 30);
+
+    for (int has_driver = 0; has_driver < 2; has_driver++) {
+        emulator_set_devices(0, has_driver);
+        assert_int_equal(rapel_device_count(), 0);
+        require_error(rapel_plan_create(&plan, &problem, &variant), RAPEL_ERROR_NO_DEVICE,
+                      has_driver ? "no CUDA-capable" : "driver");
+        assert_int_equal(automatic_backend(1031), RAPEL_CPU);
+    }
+    emulator_set_devices(2, true);
+    assert_string_equal(emulator_take_fault(), "");
+}
+
+int run_failures(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(a_device_solve_only_enqueues, restore_variant),
+        cmocka_unit_test_teardown(staged_copies_overlap_the_solves, restore_variant),
+        cmocka_unit_test_teardown(each_call_fails_in_turn_and_nothing_leaks, restore_variant),
+        cmocka_unit_test_teardown(a_failed_change_of_lambda_leaves_the_plan_working,
+                                  restore_variant),
+        cmocka_unit_test_teardown(host_arrays_go_to_a_device_only_if_it_pays_and_works,
+                                  restore_variant),
+    };
+    return cmocka_run_group_tests_name("failures", tests, NULL, NULL);
+}

@@ -1,0 +1,57 @@
+#include "cuda/cuda_tests.h"
+
+static rapel_options initial;
+
+fields sample_plan(int which) {
+    static const rapel_method methods[SAMPLE_PLANS] = {
+        RAPEL_FOURIER,         RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN,
+        RAPEL_BUNEMAN_COMPACT, RAPEL_FACR,    RAPEL_BUNEMAN};
+    const rapel_problem problems[SAMPLE_PLANS] = {
+        {2, {axis_of(NN, 9, 9), axis_of(NN, 20, 20)}},
+        {3, {axis_of(NODES_DD, 5, 4), axis_of(DN, 4, 4), axis_of(PP, 9, 9)}},
+        {2, {axis_of(DD, 7, 7), axis_of(PP, 10, 10)}, .lambda = 1.3},
+        {2, {axis_of(PP, 9, 9), axis_of(NN, 19, 19)}},
+        {3, {axis_of(DD, 5, 5), axis_of(NN, 4, 4), axis_of(NODES_DN, 6, 5)}},
+        {2, {axis_of(NN, 9, 9), axis_of(DN, 13, 13)}, .lambda = -1},
+        {2, {axis_of(PP, 6, 6), axis_of(NN, 7, 7)}}};
+    variant.method = methods[which];
+    variant.tridiagonal = which == SAMPLE_PLANS - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
+    return random_fields(&problems[which], 3, true, 4);
+}
+
+int restore_variant(void **state) {
+    (void)state;
+    variant = initial;
+    return 0;
+}
+
+void enqueue_trial(trial *run, cudaStream_t stream) {
+    run->args.stream = stream;
+    require_ok(rapel_solve(run->plan, array_pointer(&run->f), trial_u(run), &run->args));
+}
+
+void require_solved(trial *run) {
+    oracle_norms norms;
+    solution exact = solve_assembled(run->input, &norms);
+    solution got = new_solution(run->input);
+    read_array(&run->own_u, got.u);
+    const double error = relative_error(run->input, &got, &exact) / variant_epsilon();
+    require(error < 1000, "%s: error of %g epsilons", describe(&run->input->problem), error);
+    for (int64_t i = 0; i < run->input->batch * problem_points(&run->input->problem); i++)
+        got.u[i] = NAN;
+    fill_array(&run->own_u, got.u);
+    free_solution(&got);
+    free_solution(&exact);
+}
+
+int main(int count, char **words) {
+    variant.backend = RAPEL_CUDA;
+    variant.memory = RAPEL_DEVICE;
+    choose_variant(count - 1, words + 1);
+    initial = variant;
+    int failures = run_streams() + run_memory_kinds() + run_engines();
+#ifdef RAPEL_EMULATED
+    failures += run_failures();
+#endif
+    return failures > 0;
+}

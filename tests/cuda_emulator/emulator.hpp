@@ -1,0 +1,110 @@
+// What the emulator's parts share. Each stand-in for one of NVIDIA's calls holds the lock.
+#pragma once
+
+#include "control.h"
+#include "device_language.hpp"
+
+#include <mutex>
+#include <string>
+#include <vector>
+
+namespace emulator {
+
+struct State {
+    std::recursive_mutex lock;
+    int devices = 2;
+    bool has_driver = true;
+    bool reverse = false;
+    int64_t memory_bytes = int64_t{4} << 30;
+    int64_t calls_until_failure = 0;
+    bool has_failed_call = false;
+    std::string fault;
+    emulator_statistics statistics{};
+    bool checking = false; // a module built for the checker is loaded
+    bool counting = false;
+    std::vector<emulator_launch> launches;
+};
+
+State &state();
+int &current_device();
+
+using Lock = std::lock_guard<std::recursive_mutex>;
+
+// Whether this is the call that a test wants to fail.
+bool injected_failure();
+
+// Something that real hardware might not report. Only the first is kept.
+void fault(const std::string &what);
+
+void record_launch(const std::string &name, emulator_launch counts);
+
+// ---- Memory ----
+
+// What the checker knows of four bytes. Threads are numbered through the launch.
+struct Cell {
+    uint32_t write_stamp, writer, read_stamp, reader;
+    uint16_t write_epoch, read_epoch;
+    bool initialised, read_by_threads, read_by_blocks;
+};
+
+struct Allocation {
+    char *start;
+    size_t bytes;
+    cudaMemoryType type;
+    int device;
+    std::vector<Cell> cells;
+    std::vector<uint32_t> sector_stamps; // read and written, for counting
+};
+
+cudaError_t allocate(void **pointer, size_t bytes, cudaMemoryType type);
+cudaError_t release(void *pointer, bool pinned);
+
+// The one that holds all of these bytes, or null.
+Allocation *find_allocation(const void *pointer, size_t bytes = 1);
+bool is_on_device(const void *pointer, size_t bytes);
+bool is_in_device_range(const void *pointer);
+
+void mark_initialised(const void *pointer, size_t bytes, bool initialised);
+void require_initialised(const void *pointer, size_t bytes, const char *user);
+
+// Leaves NaNs, as a library that may destroy these bytes is free to.
+void spoil(void *pointer, size_t bytes);
+
+// Device memory can be touched only while one of these exists.
+struct DeviceAccess {
+    DeviceAccess();
+    DeviceAccess(const DeviceAccess &) = delete;
+    DeviceAccess &operator=(const DeviceAccess &) = delete;
+    ~DeviceAccess();
+};
+
+// ---- Streams ----
+
+// Work runs only when something waits for it.
+cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
+cudaError_t wait_for_device();
+bool is_capturing();
+bool is_stream(cudaStream_t stream);
+bool has_other_work(cudaStream_t stream);
+
+// ---- Kernels ----
+
+// The thread that is running, for the checker.
+struct Running {
+    const char *kernel;
+    uint32_t launch_stamp, block_stamp;
+    uint32_t thread, block_threads;
+    uint16_t epoch; // barriers that its block has passed
+    const char *argument, *stacks;
+    size_t argument_bytes, stack_bytes, shared_bytes;
+    emulator_launch counts;
+};
+
+extern Running running;
+extern thread_local bool in_kernel __attribute__((tls_model("initial-exec")));
+
+void run_grid(const Kernel &kernel, dim3 grid, dim3 block, size_t shared_bytes);
+void count_access(Allocation &allocation, size_t offset, size_t bytes, bool write);
+void count_block();
+
+} // namespace emulator
