@@ -1,7 +1,6 @@
 // What is timed. Peers run in the same process, next to rapel, so that ratios mean something.
+#include "registry.hpp"
 #include "timings.hpp"
-
-#include <benchmark/benchmark.h>
 
 namespace {
 
@@ -49,13 +48,6 @@ void add_methods(const Shape &shape) {
         time_solve(shape, "facr_" + std::to_string(options.levels), options);
 }
 
-// Each group runs several times over, so that a busy spell of the machine spoils no one solver.
-template <typename Group>
-void in_rounds(const char *table, Group group) {
-    begin_table(table);
-    for (int round = 0; round < 3; round++) group();
-}
-
 } // namespace
 
 int main(int count, char **words) {
@@ -76,9 +68,5 @@ int main(int count, char **words) {
     for (const Size size : {Size{1024, 1024}, {1023, 1023}, {127, 127, 127}})
         in_rounds("methods", [&] { add_methods({size, Sides::dirichlet_nodes}); });
 
-    benchmark::Initialize(&count, words);
-    if (benchmark::ReportUnrecognizedArguments(count, words)) return 2;
-    benchmark::RunSpecifiedBenchmarks();
-    benchmark::Shutdown();
-    return any_failure() ? 1 : 0;
+    return run_timings(count, words);
 }

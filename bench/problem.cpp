@@ -6,15 +6,21 @@
 #include <random>
 
 std::string Shape::name() const {
-    static const char *const side_names[] = {"neumann", "dirichlet", "periodic"};
+    static const char *const side_names[] = {"neumann", "dirichlet", "periodic", "channel"};
     std::string text = side_names[static_cast<int>(sides)];
     for (int axis = 0; axis < dims(); axis++)
         text += (axis == 0 ? "/" : "x") + std::to_string(intervals[axis]);
     return text;
 }
 
+rapel_boundary Shape::boundary(int axis) const {
+    static const rapel_boundary kinds[] = {RAPEL_NEUMANN, RAPEL_DIRICHLET, RAPEL_PERIODIC,
+                                           RAPEL_PERIODIC};
+    return sides == Sides::channel && axis == dims() - 1 ? RAPEL_DIRICHLET
+                                                         : kinds[static_cast<int>(sides)];
+}
+
 rapel_problem Shape::problem() const {
-    static const rapel_boundary kinds[] = {RAPEL_NEUMANN, RAPEL_DIRICHLET, RAPEL_PERIODIC};
     rapel_problem result{};
     result.dims = dims();
     for (int i = 0; i < dims(); i++) {
@@ -22,7 +28,7 @@ rapel_problem Shape::problem() const {
         axis.n = n(i);
         axis.hi = static_cast<double>(intervals[i]);
         axis.centering = has_walls() ? RAPEL_NODES : RAPEL_CELLS;
-        axis.boundary[0] = axis.boundary[1] = kinds[static_cast<int>(sides)];
+        axis.boundary[0] = axis.boundary[1] = boundary(i);
     }
     return result;
 }
@@ -60,22 +66,24 @@ Fields<Real>::Fields(const Shape &grid)
     for_each_unknown(shape, [&](int64_t point, auto) {
         exact[point] = static_cast<Real>(random() % 2001) - 1000;
     });
-    const bool periodic = shape.sides == Sides::periodic;
     for_each_unknown(shape, [&](int64_t point, auto at) {
         int64_t stride = 1;
         for (int axis = 0; axis < shape.dims(); stride *= shape.n(axis++)) {
             const int64_t last = shape.n(axis) - 1;
+            const bool periodic = shape.boundary(axis) == RAPEL_PERIODIC;
             const int64_t below = at[axis] > 0 ? -1 : periodic ? last : 0;
             const int64_t above = at[axis] < last ? 1 : periodic ? -last : 0;
             f[point] +=
                 exact[point + below * stride] + exact[point + above * stride] - 2 * exact[point];
+            if (shape.boundary(axis) == RAPEL_DIRICHLET && (below == 0 || above == 0))
+                f[point] -= 2 * exact[point];
         }
     });
 }
 
 template <typename Real>
 Fields<Real> &Fields<Real>::of(const Shape &shape) {
-    static std::unique_ptr<Fields> kept[3];
+    static std::unique_ptr<Fields> kept[4];
     auto &latest = kept[static_cast<int>(shape.sides)];
     if (!latest || latest->shape.name() != shape.name()) {
         latest.reset();
@@ -87,7 +95,9 @@ Fields<Real> &Fields<Real>::of(const Shape &shape) {
 template <typename Real>
 bool Fields<Real>::take_answer() {
     // A singular problem's solutions differ by a constant.
-    const double shift = shape.has_walls() ? 0 : static_cast<double>(u[0]) - exact[0];
+    const double shift = shape.boundary(shape.dims() - 1) == RAPEL_DIRICHLET
+                             ? 0
+                             : static_cast<double>(u[0]) - exact[0];
     // Rounding in f's modes is amplified most along the longest axis.
     const auto longest =
         static_cast<double>(*std::max_element(shape.intervals.begin(), shape.intervals.end()));

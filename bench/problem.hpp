@@ -8,7 +8,8 @@
 #include <memory>
 #include <string>
 
-enum class Sides { neumann_cells, dirichlet_nodes, periodic };
+// A channel is periodic, but for Dirichlet walls on the cells of its last axis.
+enum class Sides { neumann_cells, dirichlet_nodes, periodic, channel };
 
 // Unit spacing, so that a thin grid is not also stretched.
 struct Shape {
@@ -17,6 +18,7 @@ struct Shape {
 
     int dims() const { return intervals[2] > 0 ? 3 : 2; }
     bool has_walls() const { return sides == Sides::dirichlet_nodes; }
+    rapel_boundary boundary(int axis) const;
     int64_t n(int axis) const {
         return axis < dims() ? intervals[axis] + (has_walls() ? 1 : 0) : 1;
     }

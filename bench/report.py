@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-BASELINE = "fftw_thomas"
-NOT_SOLVERS = (BASELINE, "copy", "rapel_planning")
+BASELINES = ("fftw_thomas", "cufft_cusparse")
+NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning")
 
 
 @dataclass(order=True)
@@ -37,9 +37,11 @@ def time_cell(column: Column, solver: str) -> str:
     if solver not in column:
         return ""
     time = column[solver].nanoseconds
-    if BASELINE in column and solver not in NOT_SOLVERS:
-        return f"{time:.1f} ({column[BASELINE].nanoseconds / time:.1f}x)"
-    return f"{time:.1f}"
+    text = f"{time:.1f}" if time >= 1 else f"{time:.2g}"
+    for baseline in BASELINES:
+        if baseline in column and solver not in NOT_SOLVERS:
+            text += f" ({column[baseline].nanoseconds / time:.1f}x)"
+    return text
 
 
 def choice_cell(column: Column) -> str:

@@ -1,8 +1,7 @@
 #include "timings.hpp"
 
 #include "fftw_thomas.h"
-
-#include <benchmark/benchmark.h>
+#include "registry.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -11,14 +10,6 @@
 #include <vector>
 
 namespace {
-
-bool failed = false;
-const char *table = "";
-
-void fail(benchmark::State &state, const char *why) {
-    failed = true;
-    state.SkipWithError(why);
-}
 
 // Other work on the machine only ever adds time, so the best run is the figure to compare.
 template <typename Work>
@@ -33,14 +24,6 @@ void measure(benchmark::State &state, const Shape &shape, Work work) {
             std::min(best, std::chrono::duration<double, std::nano>(Clock::now() - start).count());
     }
     state.counters["ns_per_point"] = best / static_cast<double>(shape.points());
-}
-
-template <typename Run>
-void add(const Shape &shape, const std::string &solver, Run run) {
-    benchmark::RegisterBenchmark((std::string(table) + "/" + shape.name() + "/" + solver).c_str(),
-                                 run)
-        ->UseRealTime()
-        ->Unit(benchmark::kMillisecond);
 }
 
 template <typename Real>
@@ -77,12 +60,8 @@ void run_baseline(benchmark::State &state, const Shape &shape) {
 
 } // namespace
 
-void begin_table(const char *name) {
-    table = name;
-}
-
 void time_copy(const Shape &shape) {
-    add(shape, "copy", [shape](benchmark::State &state) {
+    add_timing(shape, "copy", [shape](benchmark::State &state) {
         Fields<double> &fields = Fields<double>::of(shape);
         measure(state, shape, [&] {
             std::memcpy(fields.u.get(), fields.f.get(), shape.points() * sizeof(double));
@@ -92,18 +71,19 @@ void time_copy(const Shape &shape) {
 }
 
 void time_baseline(const Shape &shape) {
-    add(shape, "fftw_thomas", [shape](benchmark::State &state) { run_baseline(state, shape); });
+    add_timing(shape, "fftw_thomas",
+               [shape](benchmark::State &state) { run_baseline(state, shape); });
 }
 
 void time_solve(const Shape &shape, const std::string &name, const rapel_options &options) {
-    add(shape, name, [shape, options](benchmark::State &state) {
+    add_timing(shape, name, [shape, options](benchmark::State &state) {
         (options.precision == RAPEL_F32 ? run_solve<float> : run_solve<double>)(state, shape,
                                                                                 options);
     });
 }
 
 void time_planning(const Shape &shape, const std::string &name, const rapel_options &options) {
-    add(shape, name, [shape, options](benchmark::State &state) {
+    add_timing(shape, name, [shape, options](benchmark::State &state) {
         const rapel_problem problem = shape.problem();
         bool planned = true;
         measure(state, shape, [&] {
@@ -113,8 +93,4 @@ void time_planning(const Shape &shape, const std::string &name, const rapel_opti
         });
         if (!planned) fail(state, rapel_last_error());
     });
-}
-
-bool any_failure() {
-    return failed;
 }

@@ -3,9 +3,11 @@
 
 namespace rapel {
 
-// A block for each line: before the solve, the scan itself, and after it.
+// A block for each line, or a smaller team for a lone short one: before the solve, the scan itself,
+// and after it.
 struct SolveCarefulLines {
     CarefulLines lines;
+    Team team;
     double *values;
     int64_t first_line;
     bool before, after;
@@ -18,23 +20,22 @@ struct SolveCarefulLines {
     }
 
     RAPEL_DEVICE_CODE double remove_mean(double *line) const {
-        const Team team = {block_threads, 1};
         double sum = 0;
         double volume = 0;
-        for (int64_t j = threadIdx.x; j < lines.chain.n; j += block_threads) {
+        for (int64_t j = team.rank(); j < lines.chain.n; j += team.size) {
             sum += mass(j) * line[j];
             volume += mass(j);
         }
         sum = team_sum(team, sum);
         const double mean = sum / team_sum(team, volume);
-        for (int64_t j = threadIdx.x; j < lines.chain.n; j += block_threads) line[j] -= mean;
+        for (int64_t j = team.rank(); j < lines.chain.n; j += team.size) line[j] -= mean;
         return mean;
     }
 
     RAPEL_DEVICE_CODE void fold(double *line, double scale) const {
         const int64_t last = lines.chain.n - 1;
         __syncthreads();
-        for (int64_t j = threadIdx.x; j < last - j && lines.chain.ring; j += block_threads) {
+        for (int64_t j = team.rank(); j < last - j && lines.chain.ring; j += team.size) {
             const double difference = scale * (line[j] - line[last - j]);
             line[j] = scale * (line[j] + line[last - j]);
             line[last - j] = difference;
@@ -49,12 +50,12 @@ struct SolveCarefulLines {
             double mean = remove_mean(line);
             mean += remove_mean(line);
             if (plateaus != nullptr) mean += rapel_real_get(plateaus, member, precision);
-            if (threadIdx.x == 0 && offsets != nullptr)
+            if (team.rank() == 0 && offsets != nullptr)
                 rapel_real_set(offsets, member, precision, mean);
         }
-        for (int64_t j = threadIdx.x; j < n; j += block_threads) line[j] *= lines.gain * mass(j);
+        for (int64_t j = team.rank(); j < n; j += team.size) line[j] *= lines.gain * mass(j);
         const int64_t padding = lines.member_pitch - lines.count * n;
-        if (number == lines.count - 1 && threadIdx.x < padding) line[n + threadIdx.x] = 0;
+        if (number == lines.count - 1 && team.rank() < padding) line[n + team.rank()] = 0;
         fold(line, 0.5);
     }
 
@@ -67,8 +68,8 @@ struct SolveCarefulLines {
         if (before) prepare(line, number, index.rest);
         if (scanned) {
             const double *factors = lines.factors + number * n * RAPEL_FACTOR_FIELDS;
-            LineSolve<double>{{block_threads, 1}, {factors, nullptr, nullptr, nullptr, n, n}}
-                .solve_in_tiles(line);
+            LineSolve<double>{team, {factors, nullptr, nullptr, nullptr, n, n}}.solve_in_tiles(
+                line);
         }
         if (scanned || after) fold(line, 1);
         if (number == 0 && lines.singular) remove_mean(line);
@@ -175,10 +176,14 @@ rapel_status compile_careful_lines(Builder &builder, const rapel_chain &chain,
 rapel_status solve_careful_lines(const Run &run, const CarefulLines &lines, const void *plateaus) {
     auto *values = run.at<double>(lines.values_at);
     const auto pass = [&](int64_t first_line, bool before) {
-        return launch(run, (lines.count - first_line) * run.members * block_threads,
-                      SolveCarefulLines{lines, values, first_line, before, !before,
+        const int64_t count = (lines.count - first_line) * run.members;
+        const Team team = team_for(
+            count > 1 ? INT32_MAX : rapel_max(lines.chain.n, warp_threads * points_per_thread),
+            points_per_thread);
+        return launch(run, count * team.size,
+                      SolveCarefulLines{lines, team, values, first_line, before, !before,
                                         run.context.precision, plateaus, run.arrays.offset},
-                      scan_bytes<double>);
+                      scanning<double>(team));
     };
     RAPEL_TRY(pass(0, true));
     if (lines.scanned == lines.count) return RAPEL_OK;

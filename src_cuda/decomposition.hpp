@@ -10,15 +10,14 @@
 
 namespace rapel {
 
-// A thread keeps this many values of its modes in registers.
-constexpr int chunk_values = 32;
-
+// A thread keeps its four or two modes of this many layers in registers. Fewer would send more
+// carries through memory, and more would leave too few threads.
 constexpr int chunk_layers(bool mixes_both) {
-    return chunk_values / (mixes_both ? 4 : 2);
+    return mixes_both ? 10 : 16;
 }
 
 // Modes are numbered k0 + k1 row_pitch, and this many in a row form a pivot group.
-constexpr int group_modes = 32;
+constexpr int group_modes = 8;
 
 // Where a careful mode is in the tables `to_modes`: 2 mix + row, for each axis.
 struct ModePlace {

@@ -18,22 +18,32 @@ namespace rapel {
 constexpr int block_threads = 256;
 constexpr int warp_threads = 32;
 
+// Asking for just one resident block stops ptxas from spilling registers to fit more.
 template <typename Kernel>
-__global__ void __launch_bounds__(block_threads) run_kernel(const Kernel kernel) {
+__global__ void __launch_bounds__(block_threads, 1) run_kernel(const Kernel kernel) {
     kernel();
 }
 
-// At least `threads` threads, in whole blocks. Unlike <<<>>>, this returns its own status and
-// leaves the caller's last error alone.
+// How a kernel's threads work together.
+struct Cooperation {
+    int fewest_threads = warp_threads; // in a block
+    size_t shared_bytes = 0;
+};
+
+// At least `threads` threads, in whole blocks, which are smaller only if there is just one. Unlike
+// <<<>>>, this returns its own status and leaves the caller's last error alone.
 template <typename Kernel>
-rapel_status launch(const Run &run, int64_t threads, Kernel kernel, size_t shared_bytes = 0) {
+rapel_status launch(const Run &run, int64_t threads, Kernel kernel, Cooperation block = {}) {
     const int64_t blocks = rapel_ceil_div(threads, block_threads);
     if (blocks == 0) return RAPEL_OK;
     if (blocks > INT32_MAX)
         return RAPEL_FAIL(RAPEL_ERROR_MEMORY, "batch: too many points for one launch");
+    const int64_t size =
+        blocks > 1 ? block_threads
+                   : rapel_round_up(threads, rapel_max(block.fewest_threads, warp_threads));
     void *arguments[] = {&kernel};
     RAPEL_CUDA_TRY(cudaLaunchKernel, run_kernel<Kernel>, dim3(static_cast<unsigned>(blocks)),
-                   dim3(block_threads), arguments, shared_bytes, run.stream);
+                   dim3(static_cast<unsigned>(size)), arguments, block.shared_bytes, run.stream);
     return RAPEL_OK;
 }
 

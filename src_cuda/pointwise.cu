@@ -156,7 +156,7 @@ rapel_status collect(const Run &run, int64_t points, const Kernel &kernel,
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "stream: check_finite and rapel_residual wait "
                                                    "for the device, so they cannot be captured");
     *count = rapel_min(result_blocks, rapel_ceil_div(points + 1, block_threads));
-    RAPEL_TRY(launch(run, *count * block_threads, kernel, scan_bytes<double>));
+    RAPEL_TRY(launch(run, *count * block_threads, kernel, scanning<double>({block_threads, 1})));
     RAPEL_CUDA_TRY(cudaMemcpyAsync, results, run.context.results.data, *count * sizeof(Result),
                    cudaMemcpyDeviceToHost, run.stream);
     RAPEL_CUDA_TRY(cudaStreamSynchronize, run.stream);

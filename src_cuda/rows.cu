@@ -8,7 +8,7 @@ namespace rapel {
 constexpr int padded_piece = points_per_thread + 1;
 
 template <typename Real>
-constexpr size_t solve_bytes = scan_bytes<Real> + sizeof(Real) * block_threads *padded_piece;
+constexpr size_t regroup_bytes = sizeof(Real) * block_threads *padded_piece;
 
 template <bool ToPieces, typename Real>
 RAPEL_DEVICE_CODE void regroup(Team team, Piece<Real> &values) {
@@ -155,7 +155,7 @@ rapel_status solve_roots(const Run &run, const Reduction &stage, const RowStep &
                           rows_of<Real>(run, stage), stage.root_works + step.first_root_work,
                           step.root_works, step.most_roots, stage.root_count, team, stage.pivots,
                           stage.spec.chain.ring},
-                      solve_bytes<Real>);
+                      scanning<Real>(team, regroup_bytes<Real>));
     };
     return with_real(run.context.precision, [&](auto zero) {
         return fits_one_tile(view.n[0]) ? solve(zero, std::true_type{})
@@ -169,14 +169,14 @@ rapel_status store_targets(const Run &run, const Reduction &stage, const RowStep
     const int64_t columns = view.n[0] * view.n[1] * run.members * step.target_works;
     const int size =
         step.most_partial_rows >= 32 && columns < 65536 ? block_threads / warp_threads : 1;
+    const Team team = {size, block_threads / size};
     return with_real(run.context.precision, [&](auto zero) {
         using Real = decltype(zero);
         return launch(run, columns * size,
                       StoreTargets<Real>{rows_of<Real>(run, stage),
                                          stage.target_works + step.first_target_work,
-                                         step.target_works,
-                                         {size, block_threads / size}},
-                      scan_bytes<Real>);
+                                         step.target_works, team},
+                      scanning<Real>(team));
     });
 }
 
@@ -192,7 +192,7 @@ rapel_status move_means(const Run &run, const Reduction &stage, bool restore) {
                                       static_cast<Real>(rapel_line_half_steps(&line)) / 2,
                                       run.at<double>(stage.means.values_at),
                                       stage.means.member_pitch, restore},
-                      scan_bytes<Real>);
+                      scanning<Real>(team));
     });
 }
 

@@ -74,6 +74,11 @@ RAPEL_DEVICE_CODE Real team_sum(Team team, Real own) {
     return scan<true>(team, Affine<Real>{0, own}).whole.offset;
 }
 
+template <typename Real>
+Cooperation scanning(Team team, size_t more_shared_bytes = 0) {
+    return {team.size > 1 ? team.size * team.stride : 1, scan_bytes<Real> + more_shared_bytes};
+}
+
 // The smallest team in which no thread has more than `each` of n items, or else a whole block.
 inline Team team_for(int64_t n, int each) {
     int size = 1;

@@ -112,7 +112,7 @@ struct JoinChunks {
     ChunkValues<const Real> responses;
     rapel_pivot_table pivots;
     Team team;
-    int row_modes, row_pitch;
+    int layers, row_modes, row_pitch;
     int64_t members;
     bool ring;
     Real gain;
@@ -123,8 +123,16 @@ struct JoinChunks {
         const int first = team.rank() * each;
         const int count = present ? static_cast<int>(rapel_min(each, carries.chunks - first)) : 0;
         const auto chunk_at = [&](int step) { return first + (Upward ? step : count - 1 - step); };
+        // Converged chunks all respond alike, and reading one of them saves a pass.
+        const int converged =
+            static_cast<int>(rapel_ceil_div(pivots.groups[mode / group_modes].depth, layers));
+        const auto response = [&](int which, int chunk) {
+            return responses.at(which, mode,
+                                chunk > converged && chunk + 1 < carries.chunks ? converged : chunk,
+                                0);
+        };
         const auto map_of = [&](int chunk) {
-            return Affine<Real>{responses.at(0, mode, chunk, 0),
+            return Affine<Real>{response(0, chunk),
                                 carries.at(Upward ? 0 : 1, mode, chunk, member)};
         };
         Affine<Real> own = {0, 0};
@@ -140,9 +148,7 @@ struct JoinChunks {
             const int chunk = chunk_at(step);
             const Affine<Real> map = map_of(chunk);
             carries.at(Upward ? 0 : 1, mode, chunk, member) = carry;
-            if (Upward)
-                carries.at(1, mode, chunk, member) -=
-                    gain * responses.at(1, mode, chunk, 0) * carry;
+            if (Upward) carries.at(1, mode, chunk, member) -= gain * response(1, chunk) * carry;
             carry = map(carry);
         }
     }
@@ -246,12 +252,13 @@ rapel_status join_chunks(const Run &run, const Decomposition &stage, ChunkValues
         {static_cast<const Real *>(stage.responses), stage.mode_count, stage.chunks},
         stage.pivots,
         {size, block_threads / size},
+        chunk_layers(stage.spectrum.mixes_both),
         static_cast<int>(stage.spec.target.n[0]),
         static_cast<int>(stage.row_pitch),
         run.members,
         stage.spec.chain.ring,
         static_cast<Real>(stage.spec.spacing)};
-    return launch(run, stage.mode_count * run.members * size, kernel, scan_bytes<Real>);
+    return launch(run, stage.mode_count * run.members * size, kernel, scanning<Real>(kernel.team));
 }
 
 template <typename Real, bool Both>

@@ -18,4 +18,9 @@ fi
 awk '/^```c$/ {inside = 1; next} inside && /^```$/ {exit} inside' "$source/README.md" >"$prefix/readme.c"
 "$compiler" -std=c11 -Wall -Wextra -Werror -I"$prefix/include" "$prefix/readme.c" \
     -L"$folder" -Wl,-rpath,"$folder" -lrapel -o "$prefix/readme"
-"$prefix/readme" | tee /dev/stderr | grep -q '0\.07367'
+# With or without a GPU, and even without the module, the library must start and say nothing else.
+if ldd "$library" | grep -iE 'libcu(da|fft|sparse)'; then
+    echo "librapel.so depends on CUDA's libraries"
+    exit 1
+fi
+"$prefix/readme" 2>&1 | tee /dev/stderr | grep -q '0\.07367'

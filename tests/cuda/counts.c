@@ -26,7 +26,7 @@ static summary summarise(double grid_bytes) {
         total.passes += launch->fft_axes > 0 ? 2 * launch->fft_axes : passes;
         total.passes_by_size += launch->fft_axes > 0 ? launch->fft_axes * passes : passes;
         if (getenv("COUNTS")) // NOLINT(concurrency-mt-unsafe)
-            printf("%-36s %8lld threads %6.2f passes %4.0f%%\n", launch->name,
+            printf("%-36s %8lld threads %7.3f passes %4.0f%%\n", launch->name,
                    (long long)launch->threads, passes, 100 * efficiency);
         if (launch->fft_axes > 0 || passes < 0.9) continue;
         total.least_efficiency = fmin(total.least_efficiency, efficiency);

@@ -41,11 +41,13 @@ char *find_room(size_t bytes) {
     return start;
 }
 
+// Changing the protection costs by the page, so only those in use are opened.
 size_t open_bytes = 0;
+size_t needed_bytes = 0;
 int access_depth = 0;
 
-void protect(int protection) {
-    mprotect(device_base(), open_bytes, protection);
+size_t end_of_pages(const char *start, size_t bytes) {
+    return (start - device_base() + padded(bytes) + 0xffff) & ~size_t{0xffff};
 }
 
 void check_red_zones(const Allocation &allocation) {
@@ -68,11 +70,12 @@ bool is_in_device_range(const void *pointer) {
 }
 
 DeviceAccess::DeviceAccess() {
-    if (access_depth++ == 0) protect(PROT_READ | PROT_WRITE);
+    if (access_depth++ == 0)
+        mprotect(device_base(), open_bytes = needed_bytes, PROT_READ | PROT_WRITE);
 }
 
 DeviceAccess::~DeviceAccess() {
-    if (--access_depth == 0) protect(PROT_NONE);
+    if (--access_depth == 0) mprotect(device_base(), open_bytes, PROT_NONE);
 }
 
 cudaError_t allocate(void **pointer, size_t bytes, cudaMemoryType type) {
@@ -87,9 +90,7 @@ cudaError_t allocate(void **pointer, size_t bytes, cudaMemoryType type) {
         on_device ? find_room(bytes)
                   : static_cast<char *>(std::aligned_alloc(red_zone, padded(bytes) + red_zone)) +
                         red_zone;
-    if (on_device)
-        open_bytes = std::max(open_bytes,
-                              (start - device_base() + padded(bytes) + 0xffff) & ~size_t{0xffff});
+    if (on_device) needed_bytes = std::max(needed_bytes, end_of_pages(start, bytes));
     const DeviceAccess access;
     std::memset(start - red_zone, red, padded(bytes) + red_zone);
     std::memset(start, not_a_number, bytes);
@@ -125,6 +126,9 @@ cudaError_t release(void *pointer, bool pinned) {
     else
         std::free(allocation.start - red_zone);
     allocations().erase(found);
+    needed_bytes = 0;
+    for (const auto &[start, other] : allocations())
+        if (other.type == cudaMemoryTypeDevice) needed_bytes = end_of_pages(start, other.bytes);
     return state().fault.empty() ? cudaSuccess : cudaErrorLaunchFailure;
 }
 

@@ -47,28 +47,78 @@ uint32_t first_of_block;
 context::fcontext_t scheduler;
 alignas(16) unsigned char shared[most_shared_bytes];
 
+// The warp that is running, and how many of its threads have had their turn in this round.
+struct {
+    unsigned first, count, done;
+    bool reverse;
+} warp;
+
+// Whose context a switch has just left.
+context::fcontext_t *left;
+
 #ifdef __SANITIZE_ADDRESS__
 const void *scheduler_stack;
 size_t scheduler_stack_bytes;
-#define START_SWITCH(stack, bytes)                                                                 \
-    void *fake_stack = nullptr;                                                                    \
-    __sanitizer_start_switch_fiber(&fake_stack, stack, bytes)
-#define FINISH_SWITCH(fake, ...) __sanitizer_finish_switch_fiber(fake, __VA_ARGS__)
-#else
-#define START_SWITCH(stack, bytes)
-#define FINISH_SWITCH(fake, ...)
 #endif
 
+void arrive(context::transfer_t from, [[maybe_unused]] void *fake_stack) {
+    *left = from.fctx;
+#ifdef __SANITIZE_ADDRESS__
+    const bool from_scheduler = left == &scheduler;
+    __sanitizer_finish_switch_fiber(fake_stack, from_scheduler ? &scheduler_stack : nullptr,
+                                    from_scheduler ? &scheduler_stack_bytes : nullptr);
+#endif
+}
+
+// A null fiber is the scheduler.
+void switch_fibers(Fiber *from, Fiber *to) {
+    void *fake_stack = nullptr;
+    if (from == to) return;
+#ifdef __SANITIZE_ADDRESS__
+    __sanitizer_start_switch_fiber(&fake_stack, to != nullptr ? to->stack : scheduler_stack,
+                                   to != nullptr ? stack_bytes : scheduler_stack_bytes);
+#endif
+    left = from != nullptr ? &from->context : &scheduler;
+    const context::transfer_t back =
+        context::jump_fcontext(to != nullptr ? to->context : scheduler, nullptr);
+    arrive(back, fake_stack);
+}
+
+bool agree(unsigned first, unsigned count, unsigned step) {
+    for (unsigned i = step; i < count; i += step)
+        if (threads[first + i].waiting != threads[first].waiting) return false;
+    return true;
+}
+
+// Returns the fiber of the warp's next thread, or null once the warp can go no further.
+Fiber *next_turn() {
+    if (warp.done == warp.count) {
+        if (threads[warp.first].waiting != Waiting::at_shuffle || !agree(warp.first, warp.count, 1))
+            return nullptr;
+        warp.done = 0;
+        shuffle_round++;
+    }
+    current = warp.first + (warp.reverse ? warp.count - 1 - warp.done : warp.done);
+    warp.done++;
+    running.thread = first_of_block + current;
+    threadIdx = blockDim.y * blockDim.z == 1
+                    ? uint3{current, 0, 0}
+                    : uint3{current % blockDim.x, current / blockDim.x % blockDim.y,
+                            current / blockDim.x / blockDim.y};
+    Thread &thread = threads[current];
+    if (thread.waiting == Waiting::to_start) thread.fiber = idle[--idle_count];
+    return thread.fiber;
+}
+
 void yield(Waiting why) {
+    Fiber *own = threads[current].fiber;
     threads[current].waiting = why;
-    START_SWITCH(scheduler_stack, scheduler_stack_bytes);
-    scheduler = context::jump_fcontext(scheduler, nullptr).fctx;
-    FINISH_SWITCH(fake_stack, &scheduler_stack, &scheduler_stack_bytes);
+    if (why == Waiting::finished) idle[idle_count++] = own;
+    switch_fibers(own, next_turn());
 }
 
 void run_threads(context::transfer_t from) {
-    FINISH_SWITCH(nullptr, &scheduler_stack, &scheduler_stack_bytes);
-    scheduler = from.fctx;
+    arrive(from, nullptr);
     for (;;) {
         kernel->call(kernel->function, kernel->argument);
         yield(Waiting::finished);
@@ -89,29 +139,11 @@ void make_fibers() {
     }
 }
 
-void resume(unsigned number) {
-    Thread &thread = threads[number];
-    if (thread.waiting == Waiting::to_start) thread.fiber = idle[--idle_count];
-    current = number;
-    running.thread = first_of_block + number;
-    threadIdx = blockDim.y * blockDim.z == 1
-                    ? uint3{number, 0, 0}
-                    : uint3{number % blockDim.x, number / blockDim.x % blockDim.y,
-                            number / blockDim.x / blockDim.y};
-    START_SWITCH(thread.fiber->stack, stack_bytes);
-    thread.fiber->context = context::jump_fcontext(thread.fiber->context, nullptr).fctx;
-    FINISH_SWITCH(fake_stack, nullptr, nullptr);
-    if (thread.waiting == Waiting::finished) idle[idle_count++] = thread.fiber;
-}
-
 // Runs a warp up to its next barrier. Returns false if its threads part ways.
 bool run_warp(unsigned first, unsigned count, bool reverse) {
-    for (shuffle_round = 0;; shuffle_round++) {
-        for (unsigned i = 0; i < count; i++) resume(first + (reverse ? count - 1 - i : i));
-        for (unsigned i = 1; i < count; i++)
-            if (threads[first + i].waiting != threads[first].waiting) return false;
-        if (threads[first].waiting != Waiting::at_shuffle) return true;
-    }
+    warp = {first, count, 0, reverse};
+    switch_fibers(nullptr, next_turn());
+    return agree(first, count, 1);
 }
 
 bool run_block(bool reverse) {
@@ -124,8 +156,7 @@ bool run_block(bool reverse) {
             const unsigned first = (reverse ? warps - 1 - i : i) * warp_threads;
             if (!run_warp(first, std::min(warp_threads, count - first), reverse)) return false;
         }
-        for (unsigned first = 0; first < count; first += warp_threads)
-            if (threads[first].waiting != threads[0].waiting) return false;
+        if (!agree(0, count, warp_threads)) return false;
         if (threads[0].waiting == Waiting::finished) return true;
     }
 }

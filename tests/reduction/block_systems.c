@@ -101,8 +101,8 @@ static void check_system(const matrices *m, usage how) {
     require_ok(rapel_plan_create_blocks(&run.plan, &m->system, &run.options));
     solution got = solve_trial(&run);
     const double error = relative_error(&input, &got, &exact) / variant_epsilon();
-    require(error < 16 + condition_bound(m), "%d x %d, ends %d %d, cyclic %d: error of %g epsilons", (int)m->system.n,
-            (int)m->system.blocks, m->system.boundary[0], m->system.boundary[1],
+    require(error < 16 + condition_bound(m), "%d x %d, ends %d %d, cyclic %d: error of %g epsilons",
+            (int)m->system.n, (int)m->system.blocks, m->system.boundary[0], m->system.boundary[1],
             (int)m->system.cyclic, error);
     end_trial(&run);
     free_solution(&got);
