@@ -66,7 +66,8 @@ static void the_compact_variant_saves_most_of_p(void **state) {
     double bytes[2];
     for (int compact = 0; compact < 2; compact++) {
         variant.method = compact ? RAPEL_BUNEMAN_COMPACT : RAPEL_BUNEMAN;
-        bytes[compact] = (double)estimate(&problem).host_bytes;
+        const rapel_plan_info info = estimate(&problem);
+        bytes[compact] = (double)(info.host_bytes + info.device_bytes);
     }
     require(bytes[0] - bytes[1] > 0.4 * grid, "%g and %g grids", bytes[0] / grid, bytes[1] / grid);
 }
