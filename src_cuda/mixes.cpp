@@ -197,8 +197,10 @@ rapel_status allocate_steps(Builder &builder, int64_t n, Step &in, Step &out) {
     // The extension's indices must fit an int.
     if (n > INT32_MAX / 2 - 2)
         return RAPEL_FAIL(RAPEL_ERROR_MEMORY, "n: the axis is too long to transform on the device");
-    for (Link **links : {&in.ahead, &in.back, &out.ahead, &out.back})
-        RAPEL_NEW(*links, builder.scratch, n + 2);
+    RAPEL_NEW(in.ahead, builder.scratch, n + 2);
+    RAPEL_NEW(in.back, builder.scratch, n + 2);
+    RAPEL_NEW(out.ahead, builder.scratch, n + 2);
+    RAPEL_NEW(out.back, builder.scratch, n + 2);
     return RAPEL_OK;
 }
 

@@ -39,7 +39,7 @@ rapel_status acquire_resources(Program &program, const rapel_target &target) {
     RAPEL_CUDA_TRY(cudaStreamSynchronize, nullptr);
     // Solves of the program that this one replaces may still be running.
     RAPEL_CUDA_TRY(cudaEventSynchronize, context.workspace_free);
-    if (program.staged) RAPEL_TRY(prepare_staging(program, *target.host_grid));
+    if (target.host_grid != nullptr) RAPEL_TRY(prepare_staging(program, *target.host_grid));
     if (!program.staged) RAPEL_TRY(grow_buffer(context, context.results, result_bytes, false));
     return grow_buffer(context, context.workspace,
                        program.callers_workspace ? 0 : program.workspace_bytes, false);

@@ -72,7 +72,7 @@ static void approach_separators(const rapel_recurrences *recurrences, int step, 
         for (int side = 0; side < 2; side++)
             part->edge_row[side] = rapel_take_spare_rows(recurrences->writer, 1);
         for (int side = 0; side < 2; side++) {
-            if (part->separator[side] < 0) continue;
+            if (part->separator[side] < 0 || part->levels < 1) continue;
             for (int r = part->levels - 1 - started; r >= 0; r--)
                 approach_separator(recurrences, step + cut->levels - 1 - r, part, side, r);
             started = true;

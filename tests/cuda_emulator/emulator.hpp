@@ -103,7 +103,7 @@ struct Running {
 extern Running running;
 extern thread_local bool in_kernel __attribute__((tls_model("initial-exec")));
 
-void run_grid(const Kernel &kernel, dim3 grid, dim3 block, size_t shared_bytes);
+void run_grid(const Kernel &launched, dim3 grid, dim3 block, size_t shared_bytes);
 void count_access(Allocation &allocation, size_t offset, size_t bytes, bool write);
 void count_block();
 

@@ -74,8 +74,7 @@ static double reduction_cost(const model *m) {
     const double term = work->u.stride[0] == 1 ? (2.5 + spilling) * row + ragged
                                                : (double)n[0] * (1.7 + 0.24 * m->stream);
     const double systems = work->solves + 0.85 * work->steps * (double)m->lanes;
-    const double solve =
-        ((rapel_line_is_ring(&work->line[0]) ? 12 : 12) + 6.3 * spilling) * row + 42;
+    const double solve = (12 + 6.3 * spilling) * row + 42;
     double plane = systems * solve +
                    (work->terms + rows * (work->singular && n[1] == 1 ? 4.8 : 2.5)) * term +
                    4.8 * rows * row * m->stream;

@@ -34,10 +34,11 @@ static void touch(graph *g, int64_t task, rapel_row_ref ref, bool writes) {
     need(g, task, row->writer);
     const reader *readers = g->readers.items;
     if (writes) {
-        for (int64_t i = row->latest_reader; i > 0; i = readers[i - 1].next)
+        for (int64_t i = row->latest_reader; readers && i > 0; i = readers[i - 1].next)
             need(g, task, readers[i - 1].task);
         *row = (row_history){.writer = task + 1};
-    } else if (row->latest_reader == 0 || readers[row->latest_reader - 1].task != task + 1) {
+    } else if (!readers || row->latest_reader == 0 ||
+               readers[row->latest_reader - 1].task != task + 1) {
         rapel_list_push(&g->readers, &(reader){task + 1, row->latest_reader});
         row->latest_reader = g->readers.count;
     }
@@ -69,7 +70,7 @@ static int32_t set_phases(graph *g, int64_t count) {
         if (task->phase != stretch) earliest = latest + 1;
         stretch = task->phase;
         task->phase = earliest;
-        for (int64_t k = g->first_need[i]; k < g->first_need[i + 1]; k++) {
+        for (int64_t k = g->first_need[i]; needs && k < g->first_need[i + 1]; k++) {
             const rapel_task *needed = &g->tasks[needs[k]];
             task->phase =
                 (int32_t)rapel_max(task->phase, needed->phase + (needed->thread != task->thread));
@@ -94,7 +95,7 @@ static void place_from(const graph *g, const walk *w, int64_t root) {
     while (depth > 0) {
         const int64_t task = w->stack[depth - 1];
         const int64_t k = g->first_need[task] + w->next_need[task]++;
-        if (k >= g->first_need[task + 1]) {
+        if (!needs || k >= g->first_need[task + 1]) {
             w->ordered[w->next_place[g->tasks[task].phase]++] = g->tasks[task];
             depth--;
         } else if (!w->reached[needs[k]]) {
