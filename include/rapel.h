@@ -32,7 +32,7 @@ typedef enum {
     RAPEL_ERROR_NO_DEVICE,    /* CUDA was asked for and cannot be used */
     RAPEL_ERROR_DEVICE,       /* a CUDA call failed */
     RAPEL_ERROR_NOT_FINITE,   /* check_finite found a NaN or an infinity */
-    RAPEL_ERROR_NOT_CONVERGED /* reserved for iterative methods */
+    RAPEL_ERROR_NOT_CONVERGED /* an iteration did not converge */
 } rapel_status;
 
 /* ---- The problem ---- */
@@ -42,40 +42,58 @@ typedef enum {
     RAPEL_NODES  /* points at lo + i h; both ends are stored, unless periodic */
 } rapel_centering;
 
-/* The last three are reserved, and refused with RAPEL_ERROR_UNSUPPORTED. */
 typedef enum {
     RAPEL_DIRICHLET, /* the data is u */
     RAPEL_NEUMANN,   /* the data is the outward normal derivative of u */
     RAPEL_PERIODIC,
-    RAPEL_ROBIN,
-    RAPEL_POLE,
-    RAPEL_FREE
+    RAPEL_ROBIN, /* the data is alpha u + beta du/dn */
+    RAPEL_POLE,  /* a coordinate singularity: a radius of 0, or a colatitude of 0 or pi */
+    RAPEL_FREE   /* unbounded space */
 } rapel_boundary;
 
-/* All but the first are reserved, and refused with RAPEL_ERROR_UNSUPPORTED. */
 typedef enum {
     RAPEL_CARTESIAN,
-    RAPEL_CYLINDRICAL,
-    RAPEL_AXISYMMETRIC,
-    RAPEL_SPHERICAL,
-    RAPEL_SPHERE
+    RAPEL_CYLINDRICAL,  /* (r), (r, theta) or (r, theta, z) */
+    RAPEL_AXISYMMETRIC, /* (r, z) */
+    RAPEL_SPHERICAL,    /* (r), (r, colatitude) or (r, colatitude, longitude) */
+    RAPEL_SPHERE        /* (colatitude, longitude) on the unit sphere */
 } rapel_geometry;
+
+typedef enum {
+    RAPEL_STENCIL_AUTO, /* by order: three points along each axis, then compact, then wide */
+    RAPEL_COMPACT,      /* orders 4 and 6, on the nearest neighbours */
+    RAPEL_WIDE,         /* orders 2 to 10, on order + 1 points along each axis */
+    RAPEL_SPECTRAL      /* exact for the grid's sines and cosines */
+} rapel_stencil_kind;
+
+typedef struct {
+    double alpha, beta;
+} rapel_robin;
 
 typedef struct {
     int64_t n; /* points in the caller's array along this axis */
     double lo, hi;
     rapel_centering centering;
     rapel_boundary boundary[2]; /* at lo, at hi */
-    const double *coordinates;  /* reserved for stretched axes: NULL */
+    /* A stretched axis, in place of lo and hi: n nodes or n + 1 faces; if periodic, n + 1 of
+     * either. */
+    const double *coordinates;
+    /* The axis's term of the equation is a u'' + b u' + c u, or (k u')' + c u. a, b and c are given
+     * at the n points, and k on the n + 1 faces around them. NULL: a and k are 1, b and c are 0. */
+    const double *a, *b, *c, *k;
+    rapel_robin robin[2]; /* of sides that are RAPEL_ROBIN */
 } rapel_axis;
 
 typedef struct {
     int dims; /* 1, 2 or 3 */
     rapel_axis axis[3];
     double lambda; /* the equation is laplacian(u) + lambda u = f */
-    int order;     /* of the discretisation: 2 */
+    int order;     /* of the discretisation: 2, 4, 6, 8 or 10; default 2 */
     rapel_geometry geometry;
     const uint8_t *mask; /* reserved for irregular regions: NULL */
+    rapel_stencil_kind stencil;
+    int f_is_corrected;  /* nonzero: f is already the right side of the compact stencil */
+    int64_t wall_points; /* of a wide stencil's rows next to a wall; default order + 1 */
 } rapel_problem;
 
 /* Row i reads lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1]. A NULL band is zero. */
@@ -103,7 +121,9 @@ typedef enum {
     RAPEL_FOURIER,         /* matrix decomposition by fast transforms; takes any lambda */
     RAPEL_BUNEMAN,         /* block cyclic reduction with Buneman's p and q */
     RAPEL_BUNEMAN_COMPACT, /* the same with q alone, in the caller's array */
-    RAPEL_FACR             /* some levels of reduction, then Fourier analysis */
+    RAPEL_FACR,            /* some levels of reduction, then Fourier analysis */
+    RAPEL_SCHUR,           /* wide stencils, by the real Schur form */
+    RAPEL_HOSKINS          /* wide stencils, by the iteration of Hoskins, Meek and Walton */
 } rapel_method;
 
 typedef enum { RAPEL_BACKEND_AUTO, RAPEL_CPU, RAPEL_CUDA } rapel_backend;
@@ -145,6 +165,7 @@ typedef struct {
     rapel_tridiagonal_engine tridiagonal;
     int callers_workspace; /* nonzero: a CUDA plan holds no workspace, and each solve is given one
                             */
+    int64_t iterations;    /* of RAPEL_HOSKINS; default: as many as reach rounding error */
 } rapel_options;
 
 typedef struct {
@@ -162,7 +183,7 @@ typedef struct {
     rapel_backend backend;
     rapel_isa isa;
     int threads;
-    int sweep_axis;         /* the axis that is eliminated, not transformed */
+    int sweep_axis;         /* the axis that is eliminated, not transformed; -1 if none */
     int singular;           /* nonzero: solves take a constant off f and return a u of zero mean */
     size_t host_bytes;      /* that the plan holds */
     int levels;             /* of reduction before FACR's Fourier analysis; zero if there is none */

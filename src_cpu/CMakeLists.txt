@@ -9,25 +9,41 @@ else()
   rapel_skip("threads" "OpenMP is off or was not found")
 endif()
 
+if(RAPEL_LAPACK)
+  find_package(LAPACK)
+endif()
+set(lapack "")
+if(RAPEL_LAPACK AND LAPACK_FOUND)
+  set(lapack LAPACK::LAPACK)
+else()
+  rapel_skip("problems that need dense matrices" "RAPEL_LAPACK is off, or LAPACK was not found")
+endif()
+
 # The layers that the CUDA module links too.
 add_library(rapel_foundation OBJECT
   base/angle.c base/arena.c
-  grid/chain.c grid/grid.c grid/line.c grid/modes.c grid/pivots.c grid/resonance.c)
+  grid/chain.c grid/general_axis.c grid/grid.c grid/line.c grid/modes.c grid/pivots.c)
 rapel_configure_library(rapel_foundation)
 
 add_library(rapel_host OBJECT
   base/error.c
+  grid/basis.c grid/resonance.c
   fft/builder.c fft/complex_fft.c fft/cost.c fft/real_fft.c fft/transform.c
-  kernels/careful_lines.c kernels/dispatch.c
+  kernels/careful_lines.c kernels/dispatch.c kernels/matrices.c
   backend/cuda_module.c
   backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/pointwise.c
-  backend/cpu/reduction.c backend/cpu/task_order.c backend/cpu/tasks.c
-  methods/blocks.c methods/buneman.c methods/facr.c methods/fourier.c methods/recurrences.c
-  methods/reduction.c methods/row_writer.c methods/schedule.c methods/strategy.c
-  api/axis.c api/check_arrays.c api/check_blocks.c api/check_problem.c api/devices.c
+  backend/cpu/reduction.c backend/cpu/stages.c backend/cpu/task_order.c backend/cpu/tasks.c
+  methods/axis_modes.c methods/blocks.c methods/buneman.c methods/compact.c methods/diagonal.c
+  methods/facr.c methods/fourier.c methods/free_space.c methods/recurrences.c methods/reduction.c
+  methods/row_writer.c methods/schedule.c methods/strategy.c methods/taps.c methods/wide.c
+  api/axis.c api/check_arrays.c api/check_axis.c api/check_blocks.c api/check_problem.c
+  api/check_support.c api/devices.c
   api/dispatch.c api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
 rapel_configure_library(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})
+if(NOT lapack)
+  target_compile_definitions(rapel_host PRIVATE RAPEL_WITHOUT_LAPACK)
+endif()
 
 add_library(rapel $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_host>)
 add_library(rapel::rapel ALIAS rapel)
@@ -55,7 +71,7 @@ endif()
 rapel_configure_library(rapel)
 target_include_directories(rapel PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(rapel PRIVATE m ${CMAKE_DL_LIBS} Threads::Threads ${openmp})
+target_link_libraries(rapel PRIVATE m ${CMAKE_DL_LIBS} Threads::Threads ${openmp} ${lapack})
 set_target_properties(rapel PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE C)
 

@@ -2,8 +2,8 @@
 
 set(sources
   careful_lines.cu context.cpp cost.cpp decomposition.cpp errors.cpp mixes.cpp module.cpp
-  pointwise.cu program.cpp reduction.cpp row_works.cpp rows.cu rows_cusparse.cu spectrum.cu
-  staging.cpp sweeps.cu)
+  passes.cu pointwise.cu products.cpp program.cpp reduction.cpp row_works.cpp rows.cu
+  rows_cusparse.cu spectrum.cu stages.cpp staging.cpp sweeps.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(rapel_cuda MODULE ${sources} $<TARGET_OBJECTS:rapel_foundation>)
@@ -15,7 +15,7 @@ set_target_properties(rapel_cuda PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY $<TARGET_FILE_DIR:rapel>
   INSTALL_RPATH_USE_LINK_PATH ON
   RAPEL_SOURCES "${sources}")
-target_link_libraries(rapel_cuda PRIVATE CUDA::cudart_static CUDA::cufft CUDA::cusparse)
+target_link_libraries(rapel_cuda PRIVATE ${CMAKE_DL_LIBS} CUDA::cudart_static CUDA::cufft CUDA::cusparse)
 target_link_options(rapel_cuda PRIVATE -Wl,--exclude-libs,ALL -Wl,--no-undefined)
 target_compile_options(rapel_cuda PRIVATE
   "$<$<AND:$<BOOL:${RAPEL_WERROR}>,$<COMPILE_LANGUAGE:CUDA>>:--Werror=all-warnings;-Xptxas=-warn-spills,-Werror>")

@@ -16,7 +16,7 @@ struct SolveCarefulLines {
     void *offsets;
 
     RAPEL_DEVICE_CODE double mass(int64_t j) const {
-        return j == 0 ? lines.chain.first.mass : j == lines.chain.n - 1 ? lines.chain.last.mass : 1;
+        return rapel_chain_row_at(&lines.chain, j)->mass;
     }
 
     RAPEL_DEVICE_CODE double remove_mean(double *line) const {
@@ -32,10 +32,12 @@ struct SolveCarefulLines {
         return mean;
     }
 
-    RAPEL_DEVICE_CODE void fold(double *line, double scale) const {
+    RAPEL_DEVICE_CODE void fold(double *line, int64_t number, double scale) const {
+        // The singular line is cut open instead.
+        const bool folded = lines.chain.ring && (number > 0 || !lines.singular);
         const int64_t last = lines.chain.n - 1;
         __syncthreads();
-        for (int64_t j = team.rank(); j < last - j && lines.chain.ring; j += team.size) {
+        for (int64_t j = team.rank(); j < last - j && folded; j += team.size) {
             const double difference = scale * (line[j] - line[last - j]);
             line[j] = scale * (line[j] + line[last - j]);
             line[last - j] = difference;
@@ -53,10 +55,11 @@ struct SolveCarefulLines {
             if (team.rank() == 0 && offsets != nullptr)
                 rapel_real_set(offsets, member, precision, mean);
         }
-        for (int64_t j = team.rank(); j < n; j += team.size) line[j] *= lines.gain * mass(j);
+        for (int64_t j = team.rank(); j < n; j += team.size)
+            line[j] *= j == 0 && number == 0 && lines.singular ? 0 : lines.gains[number] * mass(j);
         const int64_t padding = lines.member_pitch - lines.count * n;
         if (number == lines.count - 1 && team.rank() < padding) line[n + team.rank()] = 0;
-        fold(line, 0.5);
+        fold(line, number, 0.5);
     }
 
     RAPEL_DEVICE_CODE void operator()() const {
@@ -71,7 +74,7 @@ struct SolveCarefulLines {
             LineSolve<double>{team, {factors, nullptr, nullptr, nullptr, n, n}}.solve_in_tiles(
                 line);
         }
-        if (scanned || after) fold(line, 1);
+        if (scanned || after) fold(line, number, 1);
         if (number == 0 && lines.singular) remove_mean(line);
     }
 };
@@ -84,9 +87,9 @@ rapel_status factor_line(Builder &builder, const rapel_chain &chain, const rapel
     rapel_chain_row *rows = nullptr;
     RAPEL_NEW(rows, builder.scratch, chain.n);
     for (int64_t j = 0; j < chain.n; j++) {
-        const rapel_equation equation = rapel_folded_equation(&chain, &terms, j);
-        rows[j] = {
-            equation.lower, equation.upper, equation.excess + (pinned && j == 0 ? 1 : 0), 1, 0, 0};
+        const rapel_equation equation =
+            pinned ? rapel_pinned_equation(&chain, j) : rapel_folded_equation(&chain, &terms, j);
+        rows[j] = {equation.lower, equation.upper, equation.excess, 1, 0, 0, 0};
     }
     rapel_chain folded{};
     folded.n = chain.n;
@@ -157,20 +160,26 @@ rapel_status upload_diagonals(Builder &builder, const rapel_careful_mode *modes,
 bool is_scanned(const Builder &builder, const rapel_chain &chain, const rapel_chain_terms &terms) {
     // Above this shift no pivot but the last changes sign. So near to zero, the diagonal that
     // cuSPARSE wants would have lost the shift altogether.
-    const double small = 0.25 / (static_cast<double>(chain.n) * static_cast<double>(chain.n));
-    return terms.shift > -small && (terms.shift < small || !builder.with_cusparse);
+    const double small = (chain.rows != nullptr ? 1e-6 : 0.25) /
+                         (static_cast<double>(chain.n) * static_cast<double>(chain.n));
+    return terms.shift + chain.least_sink > -small &&
+           (terms.shift + terms.bend < small || !builder.with_cusparse);
 }
 
 rapel_status compile_careful_lines(Builder &builder, const rapel_chain &chain,
                                    const rapel_careful_mode *modes, int64_t count, bool singular,
                                    double gain, CarefulLines *lines) {
-    *lines = {chain, count, 0, singular, gain, count * chain.n, nullptr, {}, 0, 0, 0};
+    *lines = {chain, count, 0, singular, nullptr, count * chain.n, nullptr, {}, 0, 0, 0};
     while (lines->scanned < count && is_scanned(builder, chain, modes[lines->scanned].terms))
         lines->scanned++;
     RAPEL_TRY(upload_factors(builder, modes, *lines));
     if (lines->scanned < count) RAPEL_TRY(upload_diagonals(builder, modes, *lines));
     lines->values_at = builder.take(lines->member_pitch * builder.members, sizeof(double));
-    return RAPEL_OK;
+    double *gains = nullptr;
+    RAPEL_NEW(gains, builder.scratch, count);
+    for (int64_t i = 0; i < count; i++) gains[i] = gain * modes[i].terms.gain;
+    RAPEL_TRY(builder.upload(gains, count, &lines->gains));
+    return builder.upload(chain.rows, chain.rows != nullptr ? chain.n : 0, &lines->chain.rows);
 }
 
 rapel_status solve_careful_lines(const Run &run, const CarefulLines &lines, const void *plateaus) {

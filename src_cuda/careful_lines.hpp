@@ -7,10 +7,10 @@
 namespace rapel {
 
 struct CarefulLines {
-    rapel_chain chain;
+    rapel_chain chain;      // with its rows on the device
     int64_t count, scanned; // the scanned lines come first
     bool singular;          // the first line
-    double gain;
+    const double *gains;    // of each line's right side
     int64_t member_pitch;
     const double *factors;      // of the scanned lines
     const double *diagonals[3]; // of the others, as one block-diagonal system

@@ -1,5 +1,7 @@
 #include "context.hpp"
 
+#include "products.hpp"
+
 namespace rapel {
 
 DeviceScope::~DeviceScope() {
@@ -55,6 +57,7 @@ rapel_status plan_fft(Fft &fft, rapel_precision precision) {
 void release_context(Context *context) {
     if (--context->users > 0) return;
     for (const Fft *fft = context->ffts; fft != nullptr; fft = fft->next) cufftDestroy(fft->handle);
+    release_cublas(*context);
     if (context->sparse != nullptr) cusparseDestroy(context->sparse);
     if (context->workspace_free != nullptr) cudaEventDestroy(context->workspace_free);
     for (StagingSlot &slot : context->slots) {

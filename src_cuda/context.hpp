@@ -4,6 +4,8 @@
 
 #include "errors.hpp"
 
+struct cublasContext;
+
 namespace rapel {
 
 // cuFFT and cuSPARSE want no more than this.
@@ -54,6 +56,7 @@ struct Context {
     bool estimating;
     Fft *ffts;
     cusparseHandle_t sparse;
+    cublasContext *blas;
     Buffer workspace, results;
     cudaEvent_t workspace_free; // recorded after each solve
     StagingSlot slots[2];

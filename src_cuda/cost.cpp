@@ -29,13 +29,15 @@ double estimate_cost(const rapel_workload *work, const rapel_target * /*target*/
     const double ends = access_passes(work->f) + u;
     const double second_axis = work->u.n[1] > 1 ? 2 * fft_passes(work->line[1]) : 0;
     const double analysis = 6 + 2 * fft_passes(work->line[0]);
-    if (!work->reduces) return points * (ends + analysis + second_axis) + 7 * points_per_launch;
+    const double products = work->matrix_products * static_cast<double>(work->batch) / 20;
+    if (!work->reduces)
+        return points * (ends + analysis + second_axis) + products + 7 * points_per_launch;
     const auto rows = static_cast<double>(work->u.n[2]);
     double passes =
         ends + (work->terms * u + work->solves) / rows + (second_axis > 0 ? second_axis + 6 : 0);
     if (work->levels > 0)
         passes += (2 + analysis) * static_cast<double>(work->analysed_rows) / rows;
-    return points * passes + (2 * work->steps + 9) * points_per_launch;
+    return points * passes + products + (2 * work->steps + 9) * points_per_launch;
 }
 
 } // namespace rapel

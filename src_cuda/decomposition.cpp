@@ -17,8 +17,12 @@ struct Response {
     double loss, head;
 };
 
-Response chunk_response(const Builder &builder, const rapel_pivot_table &table, int64_t mode,
-                        int64_t begin, int64_t end) {
+double gain_out(const rapel_decomposition &spec, int64_t layer) {
+    return -spec.spacing / rapel_chain_link(&spec.chain, layer);
+}
+
+Response chunk_response(const Builder &builder, const rapel_decomposition &spec,
+                        const rapel_pivot_table &table, int64_t mode, int64_t begin, int64_t end) {
     Response response = {0, 0};
     for (int64_t j = begin; j < end; j++) {
         const int64_t entry = rapel_pivot_entry(&table, mode / group_modes, j);
@@ -26,7 +30,7 @@ Response chunk_response(const Builder &builder, const rapel_pivot_table &table, 
                                              builder.precision());
         const double multiplier = RAPEL_IS_DISTANCE_FROM_ONE(stored) ? 1 + stored : stored;
         const double kept = 1 - response.loss;
-        response.head += kept * kept * multiplier;
+        response.head += kept * kept * multiplier * gain_out(spec, j);
         response.loss += kept * (RAPEL_IS_DISTANCE_FROM_ONE(stored) ? -stored : 1 - stored);
     }
     return response;
@@ -45,12 +49,32 @@ rapel_status upload_responses(Builder &builder, const rapel_pivot_table &table,
                                    chunk + 1 < stage.chunks;
             const Response response =
                 as_before ? Response{loss[-2 * modes], loss[-modes]}
-                          : chunk_response(builder, table, mode, chunk * layers,
+                          : chunk_response(builder, stage.spec, table, mode, chunk * layers,
                                            rapel_min(table.n, (chunk + 1) * layers));
             loss[0] = response.loss;
             loss[modes] = response.head;
         }
     return builder.upload_rounded(values, 2 * modes * stage.chunks, &stage.responses);
+}
+
+rapel_status upload_gains(Builder &builder, Decomposition &stage) {
+    const rapel_decomposition &spec = stage.spec;
+    const int64_t modes = spec.has_gains ? stage.mode_count : 0;
+    double *gains = nullptr;
+    RAPEL_NEW(gains, builder.scratch, rapel_max(2 * spec.chain.n, modes));
+    for (int64_t j = 0; j < spec.chain.n; j++) {
+        gains[2 * j] = spec.spacing * rapel_chain_row_at(&spec.chain, j)->mass;
+        gains[2 * j + 1] = gain_out(spec, j);
+    }
+    RAPEL_TRY(builder.upload_rounded(gains, 2 * spec.chain.n, &stage.layer_gains));
+    for (int64_t mode = 0; mode < modes; mode++) {
+        rapel_chain_terms terms;
+        gains[mode] =
+            system_at(&stage, mode / group_modes, static_cast<int>(mode % group_modes), &terms)
+                ? terms.gain
+                : 1;
+    }
+    return builder.upload_rounded(gains, modes, &stage.mode_gains);
 }
 
 rapel_status compile_sweeps(Builder &builder, Decomposition &stage) {
@@ -62,6 +86,7 @@ rapel_status compile_sweeps(Builder &builder, Decomposition &stage) {
     RAPEL_TRY(builder.upload_pivots(table, &stage.pivots));
     stage.carries_at =
         builder.take(2 * stage.mode_count * stage.chunks, builder.real_size() * builder.members);
+    RAPEL_TRY(upload_gains(builder, stage));
     return upload_responses(builder, table, stage);
 }
 
@@ -91,10 +116,11 @@ rapel_status compile_careful(Builder &builder, Decomposition &stage, const rapel
 
 rapel_status compile_decomposition(Builder &builder, const rapel_decomposition &spec,
                                    Decomposition *stage) {
-    const Transformed axes[] = {Transformed::none, Transformed::first, Transformed::both};
+    const rapel_line *lines[2] = {};
+    for (int axis = 0; axis < spec.transforms; axis++)
+        lines[axis] = spec.passed[axis] ? nullptr : &spec.line[axis];
     stage->spec = spec;
-    RAPEL_TRY(
-        compile_spectrum(builder, spec.target, spec.line, axes[spec.transforms], &stage->spectrum));
+    RAPEL_TRY(compile_spectrum(builder, spec.target, lines, &stage->spectrum));
     stage->row_pitch = rapel_round_up(spec.target.n[0], group_modes);
     stage->mode_count = stage->row_pitch * spec.target.n[1];
     if (stage->mode_count > INT32_MAX)
@@ -111,7 +137,7 @@ rapel_status compile_decomposition(Builder &builder, const rapel_decomposition &
 }
 
 rapel_status run_decomposition(const Run &run, const Decomposition &stage) {
-    void *plateaus = stage.spec.singular ? run.at<char>(stage.plateaus_at) : nullptr;
+    void *plateaus = rapel_takes_plateau(&stage.spec) ? run.at<char>(stage.plateaus_at) : nullptr;
     if (plateaus != nullptr) RAPEL_TRY(find_plateaus(run, stage.spec.source.view, plateaus));
     RAPEL_TRY(gather(run, stage.spectrum, stage.spec.source, plateaus, Holding::points));
     RAPEL_TRY(transform(run, stage.spectrum, CUFFT_FORWARD));

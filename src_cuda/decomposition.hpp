@@ -31,7 +31,9 @@ struct Decomposition {
     rapel_pivot_table pivots;
     int64_t row_pitch, mode_count;
     int chunks;
-    const void *responses; // of each chunk and mode: its loss, and its head for a unit carry
+    const void *layer_gains; // of the right side and of y, for each layer
+    const void *mode_gains;  // null if all are one
+    const void *responses;   // of each chunk and mode: its loss, and its head for a unit carry
     CarefulLines careful;
     const ModePlace *careful_places;
     const int *careful_of_mode; // the line, or absent

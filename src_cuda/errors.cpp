@@ -1,14 +1,11 @@
 #include "errors.hpp"
 
 namespace rapel {
-namespace {
 
 rapel_status failure(const char *call, bool out_of_memory, const char *reason, int code) {
     if (out_of_memory) return RAPEL_FAIL(RAPEL_ERROR_MEMORY, "device: out of memory in %s", call);
     return RAPEL_FAIL(RAPEL_ERROR_DEVICE, "device: %s failed: %s (code %d)", call, reason, code);
 }
-
-} // namespace
 
 rapel_status checked(cudaError_t result, const char *call) {
     if (result == cudaSuccess) return RAPEL_OK;

@@ -9,6 +9,8 @@
 
 namespace rapel {
 
+rapel_status failure(const char *call, bool out_of_memory, const char *reason, int code);
+
 rapel_status checked(cudaError_t result, const char *call);
 rapel_status checked(cufftResult result, const char *call);
 rapel_status checked(cusparseStatus_t result, const char *call);

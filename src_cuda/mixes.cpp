@@ -149,11 +149,12 @@ void type_1(Step &in, Step &out, int intervals, bool sine) {
     }
 }
 
-void reverse_points(Step &in, int n) {
+template <typename Renumber>
+void renumber_points(Step &in, Renumber renumber) {
     for (int i = 0; i < in.count; i++)
         for (int side = 0; side < 2; side++)
             if (in.ahead[i].from[side] != absent)
-                in.ahead[i].from[side] = in.back[i].to[side] = n - 1 - in.ahead[i].from[side];
+                in.ahead[i].from[side] = in.back[i].to[side] = renumber(in.ahead[i].from[side]);
 }
 
 template <typename Real>
@@ -206,7 +207,8 @@ rapel_status allocate_steps(Builder &builder, int64_t n, Step &in, Step &out) {
 
 } // namespace
 
-rapel_status transforming_mixes(Builder &builder, const rapel_line &line, AxisMixes *mixes) {
+rapel_status transforming_mixes(Builder &builder, const rapel_line &line, int64_t points,
+                                AxisMixes *mixes) {
     Step in{};
     Step out{};
     RAPEL_TRY(allocate_steps(builder, line.n, in, out));
@@ -218,13 +220,15 @@ rapel_status transforming_mixes(Builder &builder, const rapel_line &line, AxisMi
         periodic(in, out, n);
     } else if (dirichlet_ends == 1) {
         (faces ? type_4 : type_3)(in, out, n);
-        if (rapel_end_is_dirichlet(line.end[0])) reverse_points(in, n);
+        if (rapel_end_is_dirichlet(line.end[0]))
+            renumber_points(in, [=](int j) { return n - 1 - j; });
     } else if (faces) {
         type_2(in, out, n, dirichlet_ends == 2);
     } else {
         mixes->length = rapel_line_half_steps(&line);
         type_1(in, out, static_cast<int>(mixes->length / 2), dirichlet_ends == 2);
     }
+    renumber_points(in, [=](int j) { return j < points ? j : absent; });
     return finish(builder, in, out, n, static_cast<double>(mixes->length), mixes);
 }
 

@@ -35,7 +35,9 @@ struct AxisMixes {
     const int *place_of_mode; // 2 mix + row in to_modes; on the host, while compiling
 };
 
-rapel_status transforming_mixes(Builder &builder, const rapel_line &line, AxisMixes *mixes);
+// Only the first `points` of the line are in memory; the others are zero.
+rapel_status transforming_mixes(Builder &builder, const rapel_line &line, int64_t points,
+                                AxisMixes *mixes);
 
 // For an axis that is left as it is, one or two points to a mix.
 rapel_status passing_mixes(Builder &builder, int64_t n, bool paired, AxisMixes *mixes);

@@ -16,18 +16,17 @@ rapel_status compile_stages(Program &program, const rapel_schedule &schedule,
     Builder builder = {*program.context, &program.arena, scratch,
                        program.tables,   schedule.batch, target.with_cusparse};
     RAPEL_NEW(program.stages, &program.arena, schedule.count);
+    // The work array comes first, and the stages take turns with the rest.
+    builder.take(schedule.member_strides.array[RAPEL_ARRAY_WORK],
+                 builder.real_size() * schedule.batch);
+    const int64_t work_bytes = program.workspace_bytes = builder.workspace_bytes;
     for (int i = 0; i < schedule.count; i++) {
-        const rapel_stage &given = schedule.stages[i];
-        Stage &stage = program.stages[i];
-        stage.kind = given.kind;
-        if (given.kind == RAPEL_STAGE_DECOMPOSE)
-            RAPEL_TRY(compile_decomposition(builder, given.decomposition, &stage.decomposition));
-        if (given.kind == RAPEL_STAGE_REDUCE)
-            RAPEL_TRY(compile_reduction(builder, given.reduction, &stage.reduction));
-        if (given.kind == RAPEL_STAGE_WALLS) stage.walls = given.walls;
+        builder.workspace_bytes = work_bytes;
+        RAPEL_TRY(compile_stage(builder, schedule.stages[i], &program.stages[i]));
+        program.workspace_bytes = rapel_max(program.workspace_bytes, builder.workspace_bytes);
     }
-    program.workspace_bytes = builder.workspace_bytes;
-    return RAPEL_OK;
+    program.stencil = schedule.stencil;
+    return program.staged ? RAPEL_OK : upload_stencil(builder, program.stencil);
 }
 
 rapel_status acquire_resources(Program &program, const rapel_target &target) {
@@ -169,20 +168,22 @@ rapel_status inspect(rapel_program *handle, const rapel_call *call, Work work) {
                     call->arrays, program.strides, program.members});
 }
 
-rapel_status apply(rapel_program *handle, const rapel_stencil *stencil, const rapel_walls *walls,
+rapel_status apply(rapel_program *handle, double lambda, const rapel_walls *walls,
                    const rapel_call *call) {
+    unwrap(handle).stencil.lambda = lambda;
     return inspect(handle, call, [&](Run run) {
-        RAPEL_TRY(apply_stencil(run, *stencil));
+        RAPEL_TRY(apply_stencil(run, unwrap(handle).stencil));
         for (const void *&data : run.arrays.boundary) data = nullptr;
         return write_walls(run, *walls);
     });
 }
 
-rapel_status measure(rapel_program *handle, const rapel_stencil *stencil, const rapel_call *call,
-                     int64_t member, double offset, rapel_residual_sums *sums) {
+rapel_status measure(rapel_program *handle, double lambda, const rapel_call *call, int64_t member,
+                     double offset, rapel_residual_sums *sums) {
+    unwrap(handle).stencil.lambda = lambda;
     return inspect(handle, call, [&](Run run) {
         run.arrays = rapel_member_arrays(&run.arrays, &run.strides, member, run.context.precision);
-        return measure_residual(run, *stencil, offset, sums);
+        return measure_residual(run, unwrap(handle).stencil, offset, sums);
     });
 }
 
@@ -196,13 +197,7 @@ rapel_status enqueue_stages(const Program &program, const Run &run) {
     if (run.arrays.offset != nullptr && !program.reports_offset)
         RAPEL_CUDA_TRY(cudaMemsetAsync, run.arrays.offset, 0,
                        run.members * rapel_real_size(run.context.precision), run.stream);
-    for (const Stage *stage = program.stages; stage < program.stages + program.stage_count;
-         stage++) {
-        if (stage->kind == RAPEL_STAGE_DECOMPOSE)
-            RAPEL_TRY(run_decomposition(run, stage->decomposition));
-        if (stage->kind == RAPEL_STAGE_REDUCE) RAPEL_TRY(run_reduction(run, stage->reduction));
-        if (stage->kind == RAPEL_STAGE_WALLS) RAPEL_TRY(write_walls(run, stage->walls));
-    }
+    for (int i = 0; i < program.stage_count; i++) RAPEL_TRY(run_stage(run, program.stages[i]));
     return RAPEL_OK;
 }
 
@@ -211,13 +206,13 @@ rapel_status enqueue_stages(const Program &program, const Run &run) {
 rapel_status enqueue_solve(const Program &program, const rapel_arrays &arrays, cudaStream_t stream,
                            void *workspace) {
     Context &context = *program.context;
-    const Run run = {context,
-                     stream,
-                     program.callers_workspace ? static_cast<char *>(workspace)
-                                               : context.workspace.data,
-                     arrays,
-                     program.strides,
-                     program.members};
+    Run run = {context,
+               stream,
+               program.callers_workspace ? static_cast<char *>(workspace) : context.workspace.data,
+               arrays,
+               program.strides,
+               program.members};
+    run.arrays.array[RAPEL_ARRAY_WORK] = run.workspace;
     cudaStreamCaptureStatus capture = cudaStreamCaptureStatusNone;
     RAPEL_CUDA_TRY(cudaStreamIsCapturing, stream, &capture);
     // A graph cannot depend on an event from outside it, so whoever launches it does the ordering.

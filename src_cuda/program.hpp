@@ -1,17 +1,8 @@
 #pragma once
 
-#include "reduction.hpp"
+#include "stages.hpp"
 
 namespace rapel {
-
-struct Stage {
-    rapel_stage_kind kind;
-    union {
-        Decomposition decomposition;
-        Reduction reduction;
-        rapel_walls walls;
-    };
-};
 
 // How a few members' host arrays lie in a staging buffer: f or u, then the offsets, then each side.
 struct Staging {
@@ -29,6 +20,7 @@ struct Program {
     rapel_member_strides strides;
     bool reports_offset, callers_workspace, staged;
     Staging staging;
+    rapel_stencil stencil;
 };
 
 // Only enqueues. Solves on different streams wait for each other's use of the workspace.

@@ -44,16 +44,38 @@ rapel_status compile_analysis(Builder &builder, Reduction &stage) {
     analysis.target.stride[1] = stage.spare_rows * stage.spare_pitch;
     analysis.target.stride[2] = stage.spare_pitch;
     analysis.source.view = analysis.target;
+    const rapel_view &view = analysis.target;
+    const rapel_view rows = {RAPEL_ARRAY_WORK,
+                             0,
+                             {view.n[0], view.n[2], view.n[1]},
+                             {1, view.stride[2], view.stride[1]}};
+    for (int way = 0; way < 2 && analysis.passed[0]; way++)
+        RAPEL_TRY(compile_product(builder, {rows, 0, stage.spec.analysis_matrices[way], false},
+                                  &stage.analysis_products[way]));
     return compile_decomposition(builder, analysis, &stage.analysis);
 }
 
-rapel_status transform_planes(const Run &run, const Reduction &stage, const rapel_source &source,
-                              const void *plateaus, int direction) {
-    const bool forward = direction == CUFFT_FORWARD;
-    RAPEL_TRY(
-        gather(run, stage.planes, source, plateaus, forward ? Holding::points : Holding::modes));
-    RAPEL_TRY(transform(run, stage.planes, direction));
-    return scatter(run, stage.planes, stage.spec.rows, forward ? Holding::modes : Holding::points);
+rapel_status run_analysis(const Run &run, const Reduction &stage) {
+    const bool by_matrices = stage.analysis.spec.passed[0];
+    if (by_matrices) RAPEL_TRY(run_product(run, stage.analysis_products[0]));
+    RAPEL_TRY(run_decomposition(run, stage.analysis));
+    return by_matrices ? run_product(run, stage.analysis_products[1]) : RAPEL_OK;
+}
+
+rapel_status compile_means(Builder &builder, Reduction &stage) {
+    const rapel_reduction &spec = stage.spec;
+    const rapel_line &line = spec.row_line;
+    double *weights = nullptr;
+    RAPEL_NEW(weights, builder.scratch, line.n);
+    for (int64_t i = 0; i < line.n; i++)
+        weights[i] = spec.row_weights != nullptr
+                         ? spec.row_weights[i]
+                         : 2 * rapel_line_weight(&line, i) /
+                               static_cast<double>(rapel_line_half_steps(&line));
+    RAPEL_TRY(builder.upload_rounded(weights, line.n, &stage.mean_weights));
+    const rapel_careful_mode mode = {{0, 0}, rapel_shift_terms(0)};
+    return compile_careful_lines(builder, spec.mean_chain, &mode, 1, true, spec.mean_gain,
+                                 &stage.means);
 }
 
 rapel_status run_steps(const Run &run, const Reduction &stage, int begin, int end) {
@@ -75,16 +97,13 @@ rapel_status compile_reduction(Builder &builder, const rapel_reduction &spec, Re
     RAPEL_TRY(compile_row_works(builder, *stage));
     RAPEL_TRY(compile_roots(builder, *stage));
     stage->plateaus_at = builder.take(builder.members, builder.real_size());
-    const rapel_careful_mode mean_mode = {{0, 0}, rapel_shift_terms(0)};
-    if (spec.singular)
-        RAPEL_TRY(compile_careful_lines(builder, spec.mean_chain, &mean_mode, 1, true,
-                                        spec.mean_gain, &stage->means));
+    if (spec.singular) RAPEL_TRY(compile_means(builder, *stage));
 
     // The planes' transform is over before the spare rows are used, so they share their space.
     const int64_t start = builder.workspace_bytes;
-    const rapel_line lines[2] = {spec.row_line, spec.plane_line};
     if (planes > 1)
-        RAPEL_TRY(compile_spectrum(builder, spec.rows, lines, Transformed::second, &stage->planes));
+        RAPEL_TRY(
+            compile_axis_transform(builder, rapel_plane_transform(&spec, true), &stage->planes));
     const int64_t transform_end = builder.workspace_bytes;
     builder.workspace_bytes = start;
     stage->spare_at = builder.take(planes * stage->spare_rows * stage->spare_pitch,
@@ -104,18 +123,20 @@ rapel_status run_reduction(const Run &caller, const Reduction &stage) {
 
     void *plateaus = spec.singular ? run.at<char>(stage.plateaus_at) : nullptr;
     if (spec.singular) RAPEL_TRY(find_plateaus(run, spec.source.view, plateaus));
-    RAPEL_TRY(has_planes ? transform_planes(run, stage, spec.source, plateaus, CUFFT_FORWARD)
+    RAPEL_TRY(has_planes ? run_axis_transform(run, rapel_plane_transform(&spec, true), stage.planes,
+                                              plateaus)
                          : copy_source(run, spec.source, plateaus, spec.rows));
     if (spec.singular) {
         RAPEL_TRY(move_means(run, stage, false));
         RAPEL_TRY(solve_careful_lines(run, stage.means, plateaus));
     }
     RAPEL_TRY(run_steps(run, stage, 0, spec.turning_step));
-    if (spec.analyses) RAPEL_TRY(run_decomposition(run, stage.analysis));
+    if (spec.analyses) RAPEL_TRY(run_analysis(run, stage));
     RAPEL_TRY(run_steps(run, stage, spec.turning_step, stage.step_count));
     if (spec.singular) RAPEL_TRY(move_means(run, stage, true));
-    return has_planes ? transform_planes(run, stage, {spec.rows, {}}, nullptr, CUFFT_INVERSE)
-                      : RAPEL_OK;
+    return has_planes
+               ? run_axis_transform(run, rapel_plane_transform(&spec, false), stage.planes, nullptr)
+               : RAPEL_OK;
 }
 
 } // namespace rapel

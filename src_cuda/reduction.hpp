@@ -6,6 +6,7 @@
 #pragma once
 
 #include "decomposition.hpp"
+#include "products.hpp"
 
 namespace rapel {
 
@@ -47,12 +48,13 @@ struct Reduction {
     const RootWork *root_works;
     const TargetWork *target_works;
     const Sum *sums;
-    const void *terms, *weights, *mass_band;
+    const void *terms, *weights, *mass_band, *mean_weights;
     int root_count;
     rapel_pivot_table pivots; // a group for each plane and root
     int64_t spare_pitch, spare_rows;
     Spectrum planes;
     Decomposition analysis;
+    Product analysis_products[2];
     CarefulLines means;
     int64_t spare_at, plateaus_at;
 

@@ -117,7 +117,7 @@ template <typename Real>
 struct MoveMeans {
     Rows<Real> rows;
     Team team;
-    Real first_weight, last_weight, length;
+    const Real *weights;
     double *means;
     int64_t member_pitch;
     bool restore;
@@ -130,9 +130,8 @@ struct MoveMeans {
         const int n = present ? rows.n : 0;
         const auto row = rows.row({0, present ? index.rest : 0}, number);
         Real sum = 0;
-        for (int64_t i = rank; i < n; i += team.size)
-            sum += (i == 0 ? first_weight : i == n - 1 ? last_weight : Real(1)) * row[i];
-        const Real mean = team_sum(team, sum) / length;
+        for (int64_t i = rank; i < n; i += team.size) sum += weights[i] * row[i];
+        const Real mean = team_sum(team, sum);
         if (!present) return;
         double &kept = means[index.rest * member_pitch + number];
         if (!restore && rank == 0) kept = mean;
@@ -181,15 +180,12 @@ rapel_status store_targets(const Run &run, const Reduction &stage, const RowStep
 }
 
 rapel_status move_means(const Run &run, const Reduction &stage, bool restore) {
-    const rapel_line &line = stage.spec.row_line;
-    const Team team = team_for(line.n, points_per_thread);
+    const Team team = team_for(stage.spec.rows.n[0], points_per_thread);
     return with_real(run.context.precision, [&](auto zero) {
         using Real = decltype(zero);
         return launch(run, stage.spec.rows.n[2] * run.members * team.size,
                       MoveMeans<Real>{rows_of<Real>(run, stage), team,
-                                      static_cast<Real>(rapel_line_weight(&line, 0)),
-                                      static_cast<Real>(rapel_line_weight(&line, line.n - 1)),
-                                      static_cast<Real>(rapel_line_half_steps(&line)) / 2,
+                                      static_cast<const Real *>(stage.mean_weights),
                                       run.at<double>(stage.means.values_at),
                                       stage.means.member_pitch, restore},
                       scanning<Real>(team));

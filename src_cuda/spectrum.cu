@@ -85,39 +85,39 @@ PairRuns runs_of(const Run &run, const Spectrum &spectrum, MixTable AxisMixes::*
 }
 
 // cuFFT has one batch index, so all that is not transformed must be evenly spaced.
-FftShape lay_out(Spectrum &spectrum, Transformed axes, int64_t members) {
+FftShape lay_out(Spectrum &spectrum, const bool transformed[2], int64_t members) {
     const long long row = spectrum.axis[0].length;
     const long long rows = spectrum.axis[1].length;
     const long long pairs = (spectrum.layers + 1) / 2;
-    const bool strided = axes == Transformed::second;
+    const bool strided = transformed[1] && !transformed[0];
     spectrum.row_stride = strided ? row * pairs * members : row;
     spectrum.pair_stride = strided ? row : row * rows;
     spectrum.member_stride = pairs * spectrum.pair_stride;
     if (strided) return {1, {rows, 0}, spectrum.row_stride, 1, spectrum.row_stride};
-    if (axes == Transformed::both)
-        return {2, {rows, row}, 1, spectrum.pair_stride, pairs * members};
+    if (transformed[1]) return {2, {rows, row}, 1, spectrum.pair_stride, pairs * members};
     return {1, {row, 0}, 1, row, rows * pairs * members};
 }
 
 } // namespace
 
-rapel_status compile_spectrum(Builder &builder, const rapel_view &view, const rapel_line lines[2],
-                              Transformed axes, Spectrum *spectrum) {
-    // cuFFT is not known to take a length of one.
-    if (axes == Transformed::first && view.n[0] == 1) axes = Transformed::none;
-    const bool transformed[2] = {axes == Transformed::first || axes == Transformed::both,
-                                 axes == Transformed::second || axes == Transformed::both};
+rapel_status compile_spectrum(Builder &builder, const rapel_view &view,
+                              const rapel_line *const lines[2], Spectrum *spectrum) {
+    bool transformed[2];
+    for (int axis = 0; axis < 2; axis++) {
+        // cuFFT is not known to take a length of one.
+        transformed[axis] = lines[axis] != nullptr && lines[axis]->n > 1;
+        RAPEL_TRY(
+            transformed[axis]
+                ? transforming_mixes(builder, *lines[axis], view.n[axis], &spectrum->axis[axis])
+                : passing_mixes(builder, view.n[axis], axis == 0, &spectrum->axis[axis]));
+    }
     spectrum->mixes_both = transformed[1];
     spectrum->layers = view.n[2];
-    for (int axis = 0; axis < 2; axis++)
-        RAPEL_TRY(transformed[axis]
-                      ? transforming_mixes(builder, lines[axis], &spectrum->axis[axis])
-                      : passing_mixes(builder, view.n[axis], axis == 0, &spectrum->axis[axis]));
-    const FftShape shape = lay_out(*spectrum, axes, builder.members);
+    const FftShape shape = lay_out(*spectrum, transformed, builder.members);
     spectrum->values_at =
         builder.take(spectrum->axis[0].length * spectrum->axis[1].length * ((view.n[2] + 1) / 2),
                      2 * builder.real_size() * builder.members);
-    if (axes == Transformed::none) return RAPEL_OK;
+    if (!transformed[0] && !transformed[1]) return RAPEL_OK;
     RAPEL_TRY(find_fft(builder.context, shape, &spectrum->fft));
     spectrum->work_at = builder.take(spectrum->fft->work_bytes, 1);
     return RAPEL_OK;
@@ -147,6 +147,22 @@ rapel_status scatter(const Run &run, const Spectrum &spectrum, const rapel_view 
                       Scatter<Real, decltype(both)::value>{shape, field_of<Real>(run, spectrum),
                                                            field_of<Real>(run, target)});
     });
+}
+
+rapel_status compile_axis_transform(Builder &builder, const rapel_axis_transform &spec,
+                                    Spectrum *spectrum) {
+    const rapel_line *lines[2] = {};
+    lines[spec.axis] = &spec.line;
+    return compile_spectrum(builder, spec.forward ? spec.source.view : spec.target, lines,
+                            spectrum);
+}
+
+rapel_status run_axis_transform(const Run &run, const rapel_axis_transform &spec,
+                                const Spectrum &spectrum, const void *plateaus) {
+    RAPEL_TRY(gather(run, spectrum, spec.source, plateaus,
+                     spec.forward ? Holding::points : Holding::modes));
+    RAPEL_TRY(transform(run, spectrum, spec.forward ? CUFFT_FORWARD : CUFFT_INVERSE));
+    return scatter(run, spectrum, spec.target, spec.forward ? Holding::modes : Holding::points);
 }
 
 rapel_status transform(const Run &run, const Spectrum &spectrum, int direction) {

@@ -5,8 +5,6 @@
 
 namespace rapel {
 
-enum class Transformed { none, first, second, both };
-
 struct Spectrum {
     AxisMixes axis[2];
     bool mixes_both; // otherwise each place on axis 1 stands alone
@@ -16,8 +14,14 @@ struct Spectrum {
     int64_t values_at, work_at;
 };
 
-rapel_status compile_spectrum(Builder &builder, const rapel_view &view, const rapel_line lines[2],
-                              Transformed axes, Spectrum *spectrum);
+// `view` holds the points. An axis without a line is left as it is.
+rapel_status compile_spectrum(Builder &builder, const rapel_view &view,
+                              const rapel_line *const lines[2], Spectrum *spectrum);
+
+rapel_status compile_axis_transform(Builder &builder, const rapel_axis_transform &spec,
+                                    Spectrum *spectrum);
+rapel_status run_axis_transform(const Run &run, const rapel_axis_transform &spec,
+                                const Spectrum &spectrum, const void *plateaus);
 
 // Whether a view holds points, or modes.
 enum class Holding { points, modes };

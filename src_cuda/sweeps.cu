@@ -27,7 +27,7 @@ struct Chunks {
     ChunkValues<Real> carries;
     int n, row_pitch;
     int64_t members;
-    Real gain, first_mass, last_mass;
+    const Real *layer_gains, *mode_gains;
 
     struct Place {
         int first, second, chunk;
@@ -70,17 +70,18 @@ struct Chunks {
         const int group = mode / group_modes;
         const Real *column = static_cast<const Real *>(pivots.values) + mode % group_modes;
         const int64_t first = int64_t{chunk} * layers;
+        const Real *gains = layer_gains + 2 * first;
+        const Real mode_gain = mode_gains != nullptr ? mode_gains[mode] : 1;
         Real multipliers[layers];
         RAPEL_UNROLL for (int r = 0; r < layers; r++) {
             if (first + r >= n) continue;
-            const Real mass = first + r == 0       ? first_mass
-                              : first + r == n - 1 ? last_mass
-                                                   : Real(1);
+
             multipliers[r] = column[rapel_pivot_entry(&pivots, group, first + r) * group_modes];
-            values[r] = y = times_multiplier(gain * mass * values[r] + y, multipliers[r]);
+            values[r] = y =
+                times_multiplier(gains[2 * r] * mode_gain * values[r] + y, multipliers[r]);
         }
         RAPEL_UNROLL for (int r = layers - 1; r >= 0; r--) if (first + r < n) values[r] = x =
-            times_multiplier(x, multipliers[r]) - gain * values[r];
+            times_multiplier(x, multipliers[r]) + gains[2 * r + 1] * values[r];
         return y;
     }
 };
@@ -115,7 +116,6 @@ struct JoinChunks {
     int layers, row_modes, row_pitch;
     int64_t members;
     bool ring;
-    Real gain;
 
     template <bool Upward>
     RAPEL_DEVICE_CODE void join(int mode, int64_t member, bool present) const {
@@ -148,7 +148,7 @@ struct JoinChunks {
             const int chunk = chunk_at(step);
             const Affine<Real> map = map_of(chunk);
             carries.at(Upward ? 0 : 1, mode, chunk, member) = carry;
-            if (Upward) carries.at(1, mode, chunk, member) -= gain * response(1, chunk) * carry;
+            if (Upward) carries.at(1, mode, chunk, member) += response(1, chunk) * carry;
             carry = map(carry);
         }
     }
@@ -256,8 +256,7 @@ rapel_status join_chunks(const Run &run, const Decomposition &stage, ChunkValues
         static_cast<int>(stage.spec.target.n[0]),
         static_cast<int>(stage.row_pitch),
         run.members,
-        stage.spec.chain.ring,
-        static_cast<Real>(stage.spec.spacing)};
+        stage.spec.chain.ring};
     return launch(run, stage.mode_count * run.members * size, kernel, scanning<Real>(kernel.team));
 }
 
@@ -272,9 +271,8 @@ rapel_status sweep_chunks(const Run &run, const Decomposition &stage) {
         static_cast<int>(chain.n),
         static_cast<int>(stage.row_pitch),
         run.members,
-        static_cast<Real>(stage.spec.spacing),
-        static_cast<Real>(chain.first.mass),
-        static_cast<Real>(chain.last.mass)};
+        static_cast<const Real *>(stage.layer_gains),
+        static_cast<const Real *>(stage.mode_gains)};
     const bool joined = stage.has_sweeps && (stage.chunks > 1 || chain.ring);
     if (joined) {
         RAPEL_TRY(launch(run, shape.threads(), SumUpChunks<Real, Both>{shape}));

@@ -1,6 +1,6 @@
 # What ./dev needs, by Debian's and Ubuntu's package names, and how to tell whether it is there.
 
-build_packages=(gcc libc6-dev make cmake)
+build_packages=(gcc libc6-dev make cmake libopenblas-dev)
 demo_packages=("${build_packages[@]}" libpng-dev)
 test_packages=("${demo_packages[@]}" g++ libcmocka-dev liblapacke-dev libfftw3-dev)
 # The emulator needs the toolkit's headers, which ./dev never installs.
@@ -23,6 +23,8 @@ has_package() {
     gcc) has_command "${CC:-cc}" ;;
     g++) has_command "${CXX:-c++}" ;;
     libc6-dev) has_header stdio.h ;;
+    # Any LAPACK will do.
+    libopenblas-dev) echo 'int main(void) { return 0; }' | "${CC:-cc}" -x c - -llapack -o /dev/null &>/dev/null ;;
     libpng-dev) has_header png.h ;;
     libcmocka-dev) has_header cmocka.h ;;
     liblapacke-dev) has_header lapacke.h ;;

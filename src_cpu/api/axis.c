@@ -9,11 +9,7 @@ rapel_status rapel_axis_points_sized(const rapel_axis *given, size_t axis_size, 
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", given ? "points" : "axis");
     RAPEL_TRY(rapel_read_struct(&axis, sizeof axis, given, axis_size, "axis"));
     RAPEL_TRY(rapel_check_axis(&axis, "axis"));
-    const bool nodes = axis.centering == RAPEL_NODES;
-    const double spacing = rapel_grid_axis_of(&axis).spacing;
-    for (int64_t i = 0; i < axis.n; i++)
-        points[i] = axis.lo + ((double)i + (nodes ? 0 : 0.5)) * spacing;
-    if (nodes && axis.boundary[0] != RAPEL_PERIODIC) points[axis.n - 1] = axis.hi;
+    for (int64_t i = 0; i < axis.n; i++) points[i] = rapel_point_position(&axis, i);
     return RAPEL_OK;
 }
 
@@ -22,8 +18,11 @@ rapel_status rapel_axis_fast_size_sized(const rapel_axis *given, size_t axis_siz
     if (!given || !n) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", given ? "n" : "axis");
     RAPEL_TRY(rapel_read_struct(&axis, sizeof axis, given, axis_size, "axis"));
     /* The extent plays no part, and need not be set yet. */
-    axis.lo = 0;
-    axis.hi = 1;
+    axis = (rapel_axis){.n = axis.n,
+                        .hi = 1,
+                        .centering = axis.centering,
+                        .boundary = {axis.boundary[0], axis.boundary[1]},
+                        .robin = {{1, 1}, {1, 1}}};
     RAPEL_TRY(rapel_check_axis(&axis, "axis"));
     const bool both_ends = axis.centering == RAPEL_NODES && axis.boundary[0] != RAPEL_PERIODIC;
     *n = rapel_smooth_length(axis.n - both_ends) + both_ends;

@@ -125,6 +125,10 @@ static rapel_status check_shape(const rapel_block_system *system) {
     if (!system->t.diagonal && (system->t.lower || system->t.upper))
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "t.diagonal: is NULL, which means the identity, but t has other bands");
+    if ((unsigned)system->boundary[0] > RAPEL_PERIODIC ||
+        (unsigned)system->boundary[1] > RAPEL_PERIODIC)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "boundary: a block system's ends are Dirichlet, Neumann or periodic");
     RAPEL_TRY(rapel_check_axis(
         &(rapel_axis){.n = 1, .hi = 1, .boundary = {system->boundary[0], system->boundary[1]}},
         "system"));
@@ -144,7 +148,7 @@ rapel_status rapel_check_block_shape(const rapel_block_system *system, rapel_pre
                                          .hi = 1,
                                          .boundary = {RAPEL_PERIODIC, RAPEL_PERIODIC}};
     grid->lambda = arrays.lambda;
-    return rapel_check_problem(&arrays, precision, grid);
+    return rapel_check_problem(&arrays, precision, NULL, grid);
 }
 
 rapel_status rapel_check_blocks(const rapel_block_system *system, rapel_arena *scratch,

@@ -4,48 +4,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-static const int64_t longest_axis = INT32_MAX;
-
-static rapel_status check_boundaries(const rapel_axis *axis, const char *name) {
-    static const char *const kinds[] = {
-        [RAPEL_ROBIN] = "RAPEL_ROBIN", [RAPEL_POLE] = "RAPEL_POLE", [RAPEL_FREE] = "RAPEL_FREE"};
-    for (int side = 0; side < 2; side++) {
-        const rapel_boundary kind = axis->boundary[side];
-        RAPEL_CHECK_ENUM(kind, RAPEL_FREE, name, side == 0 ? ".boundary[0]" : ".boundary[1]");
-        if (kind > RAPEL_PERIODIC)
-            return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                              "%s.boundary[%d]: %s is not supported; use Dirichlet, Neumann or "
-                              "periodic sides",
-                              name, side, kinds[kind]);
-    }
-    if ((axis->boundary[0] == RAPEL_PERIODIC) != (axis->boundary[1] == RAPEL_PERIODIC))
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                          "%s: a periodic side needs a periodic opposite side in boundary", name);
-    return RAPEL_OK;
-}
-
-rapel_status rapel_check_axis(const rapel_axis *axis, const char *name) {
-    if (axis->n < 1 || axis->n > longest_axis)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                          "%s.n: is %" PRId64 ", but must be from 1 to %" PRId64, name, axis->n,
-                          longest_axis);
-    RAPEL_CHECK_ENUM(axis->centering, RAPEL_NODES, name, ".centering");
-    RAPEL_TRY(check_boundaries(axis, name));
-    if (axis->centering == RAPEL_NODES && axis->boundary[0] != RAPEL_PERIODIC && axis->n < 2)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                          "%s.n: nodes include both ends, so n must be at least 2; use cells for a "
-                          "single point",
-                          name);
-    if (axis->coordinates)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                          "%s.coordinates: stretched axes are not supported; give lo and hi", name);
-    if (!isfinite(axis->hi - axis->lo) || axis->hi <= axis->lo)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                          "%s.hi: must be finite and above lo, but lo is %g and hi is %g", name,
-                          axis->lo, axis->hi);
-    return RAPEL_OK;
-}
-
 /* Squares of spacings and of their ratios must leave room for the data. */
 static double widest_scale(rapel_precision precision) {
     return precision == RAPEL_F32 ? 1e15 : 1e100;
@@ -64,45 +22,39 @@ static rapel_status check_spacings(const rapel_grid *grid, rapel_precision preci
             fits = fits && h <= widest * grid->axis[other].spacing;
         if (!fits)
             return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                              "axis[%d]: lo and hi give a spacing of %g, out of range for %s; "
+                              "axis[%d]: has a spacing of %g, out of range for %s; "
                               "choose units nearer to one",
                               axis, h, precision_name(precision));
     }
     return RAPEL_OK;
 }
 
-static rapel_status check_features(const rapel_problem *problem) {
-    RAPEL_CHECK_ENUM(problem->geometry, RAPEL_SPHERE, "", "geometry");
-    if (problem->order < 0 || problem->order % 2 == 1)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "order: is %d, but must be even and positive",
-                          problem->order);
-    if (problem->order > 2)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "order: %d is not supported; use 2",
-                          problem->order);
-    if (problem->geometry != RAPEL_CARTESIAN)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "geometry: only RAPEL_CARTESIAN is supported");
-    if (problem->mask)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "mask: irregular regions are not supported");
-    return RAPEL_OK;
-}
-
 rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision precision,
-                                 rapel_grid *grid) {
+                                 rapel_arena *arena, rapel_grid *grid) {
     static const char *const names[] = {"axis[0]", "axis[1]", "axis[2]"};
     static const rapel_axis absent = {
         .n = 1, .hi = 1, .boundary = {RAPEL_PERIODIC, RAPEL_PERIODIC}};
     if (problem->dims < 1 || problem->dims > 3)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "dims: is %d, but must be 1, 2 or 3",
                           problem->dims);
+    RAPEL_CHECK_ENUM(problem->geometry, RAPEL_SPHERE, "", "geometry");
     grid->dims = problem->dims;
+    grid->geometry = problem->geometry;
     for (int axis = 0; axis < 3; axis++) {
         const rapel_axis *given = axis < problem->dims ? &problem->axis[axis] : &absent;
+        const rapel_curvature curvature =
+            given == &absent ? RAPEL_FLAT : rapel_curvature_of(problem->geometry, axis);
         RAPEL_TRY(rapel_check_axis(given, names[axis]));
+        RAPEL_TRY(rapel_check_curved_axis(given, curvature, names[axis]));
         grid->axis[axis] = rapel_grid_axis_of(given);
         if (given == &absent) grid->axis[axis].spacing = grid->axis[0].spacing;
+        if (rapel_axis_is_general(given, curvature))
+            RAPEL_TRY(
+                rapel_discretise_axis(given, names[axis], curvature, arena, &grid->axis[axis]));
     }
-    RAPEL_TRY(check_features(problem));
-    return check_spacings(grid, precision);
+    RAPEL_TRY(rapel_check_support(problem, grid));
+    RAPEL_TRY(check_spacings(grid, precision));
+    return rapel_scale_wall_data(grid, arena);
 }
 
 rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_grid *grid) {
@@ -116,13 +68,14 @@ rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_
                 "lambda: %g times the squared spacing of axis[%d] is out of range for %s", lambda,
                 axis, precision_name(precision));
     grid->lambda = lambda;
+    RAPEL_TRY(rapel_check_lambda_support(grid));
     return rapel_grid_check_resonance(grid);
 }
 
 rapel_status rapel_check_options(const rapel_options *options) {
     const int most_threads = 4096;
     RAPEL_CHECK_ENUM(options->precision, RAPEL_F32, "", "precision");
-    RAPEL_CHECK_ENUM(options->method, RAPEL_FACR, "", "method");
+    RAPEL_CHECK_ENUM(options->method, RAPEL_HOSKINS, "", "method");
     RAPEL_CHECK_ENUM(options->backend, RAPEL_CUDA, "", "backend");
     RAPEL_CHECK_ENUM(options->memory, RAPEL_DEVICE, "", "memory");
     RAPEL_CHECK_ENUM(options->isa, RAPEL_ISA_AVX512, "", "isa");
@@ -137,6 +90,10 @@ rapel_status rapel_check_options(const rapel_options *options) {
     if (options->levels > 0 && options->method != RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
     RAPEL_CHECK_ENUM(options->tridiagonal, RAPEL_CUSPARSE, "", "tridiagonal");
+    if (options->iterations < 0 || options->iterations > 100 ||
+        (options->iterations > 0 && options->method != RAPEL_HOSKINS))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "iterations: must be from 0 (automatic) to 100, "
+                                                "and applies only if method is RAPEL_HOSKINS");
     if (options->device < 0)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "device: is %d; use RAPEL_DEVICE_NUMBER(i), or 0 for the current one",

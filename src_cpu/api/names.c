@@ -25,11 +25,11 @@ const char *rapel_status_name(rapel_status status) {
 }
 
 const char *rapel_method_name(rapel_method method) {
-    static const char *const names[] = {[RAPEL_METHOD_AUTO] = "auto",
-                                        [RAPEL_FOURIER] = "fourier",
-                                        [RAPEL_BUNEMAN] = "buneman",
-                                        [RAPEL_BUNEMAN_COMPACT] = "buneman_compact",
-                                        [RAPEL_FACR] = "facr"};
+    static const char *const names[] = {
+        [RAPEL_METHOD_AUTO] = "auto", [RAPEL_FOURIER] = "fourier",
+        [RAPEL_BUNEMAN] = "buneman",  [RAPEL_BUNEMAN_COMPACT] = "buneman_compact",
+        [RAPEL_FACR] = "facr",        [RAPEL_SCHUR] = "schur",
+        [RAPEL_HOSKINS] = "hoskins"};
     return NAME_FROM(names, method);
 }
 

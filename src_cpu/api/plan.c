@@ -11,9 +11,7 @@
 
 static rapel_status compile_inspector(rapel_plan *plan, rapel_schedule *empty) {
     rapel_program_facts facts;
-    empty->batch = plan->grid.batch;
-    empty->points = rapel_grid_points(&plan->grid);
-    empty->member_strides = rapel_grid_member_strides(&plan->grid);
+    rapel_begin_schedule(empty, &plan->grid);
     rapel_target one_thread = plan->target;
     one_thread.threads = 1;
     return plan->inspector->compile(&plan->inspector_program, empty, &one_thread, NULL, &facts);
@@ -33,7 +31,7 @@ static void record_choices(rapel_plan *plan, const rapel_strategy *strategy,
         .backend = plan->info.backend,
         .isa = facts->isa,
         .threads = facts->threads,
-        .sweep_axis = strategy->order.axis[2],
+        .sweep_axis = strategy->unswept ? -1 : strategy->order.axis[2],
         .singular = rapel_grid_is_singular(&plan->grid),
         .host_bytes = (size_t)rapel_size_plus(plan->arena.bytes, facts->host_bytes),
         .levels = strategy->levels,
@@ -80,7 +78,7 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
     if (plan->target.with_cusparse)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "tridiagonal: a block system takes only the default engine");
-    if (plan->options.method == RAPEL_FOURIER || plan->options.method == RAPEL_FACR)
+    if (plan->options.method == RAPEL_FOURIER || plan->options.method >= RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "method: %s needs the modes of a grid; a block system takes "
                           "RAPEL_BUNEMAN or RAPEL_BUNEMAN_COMPACT",
@@ -157,8 +155,9 @@ static rapel_status fill_plan(rapel_plan *plan, const description *given) {
     RAPEL_TRY(rapel_read_struct(options, sizeof *options, given->options, given->options_size,
                                 "options"));
     RAPEL_TRY(rapel_check_options(options));
-    RAPEL_TRY(plan->has_blocks ? rapel_check_block_shape(&system, options->precision, &plan->grid)
-                               : rapel_check_problem(&problem, options->precision, &plan->grid));
+    RAPEL_TRY(plan->has_blocks
+                  ? rapel_check_block_shape(&system, options->precision, &plan->grid)
+                  : rapel_check_problem(&problem, options->precision, &plan->arena, &plan->grid));
     RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
     plan->target = (rapel_target){.precision = options->precision,
                                   .threads = options->threads,

@@ -6,10 +6,10 @@
 #define ENDS_WITH(type, field)                                                                     \
     _Static_assert(offsetof(type, field) + sizeof((type){0}.field) == sizeof(type),                \
                    #type " must not end in padding")
-ENDS_WITH(rapel_axis, coordinates);
-ENDS_WITH(rapel_problem, mask);
+ENDS_WITH(rapel_axis, robin);
+ENDS_WITH(rapel_problem, wall_points);
 ENDS_WITH(rapel_block_system, cyclic);
-ENDS_WITH(rapel_options, callers_workspace);
+ENDS_WITH(rapel_options, iterations);
 ENDS_WITH(rapel_solve_args, workspace);
 
 rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,

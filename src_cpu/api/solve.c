@@ -21,9 +21,14 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
                          .stream = args.stream,
                          .workspace = plan->options.callers_workspace ? args.workspace : NULL};
     /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
-    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
-        if (!rapel_line_is_ring(&plan->grid.axis[data / 2].line))
-            call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
+        if (rapel_line_is_ring(&plan->grid.axis[data / 2].line)) continue;
+        call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
+        if (call->arrays.boundary[data] && plan->grid.stencil == RAPEL_SPECTRAL)
+            return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                              "%s: RAPEL_SPECTRAL takes only zero data; pass NULL",
+                              rapel_side_name(data));
+    }
     RAPEL_TRY(
         rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written));
     return plan->backend->check_pointers ? plan->backend->check_pointers(plan->program, call)
@@ -77,9 +82,9 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
     rapel_call call;
     RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(read_call(plan, given, &call));
-    const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
+    RAPEL_TRY(rapel_check_operator_support(&plan->grid));
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
-    return plan->inspector->apply(plan->inspector_program, &stencil, &walls, &call);
+    return plan->inspector->apply(plan->inspector_program, plan->grid.lambda, &walls, &call);
 }
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
@@ -87,14 +92,14 @@ static rapel_status residual(rapel_plan *plan, const operands *given, double *no
     RAPEL_TRY(rapel_require_grid(plan));
     if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
     RAPEL_TRY(read_call(plan, given, &call));
-    const rapel_stencil stencil = rapel_stencil_of(&plan->grid);
+    RAPEL_TRY(rapel_check_operator_support(&plan->grid));
     for (int64_t member = 0; member < plan->grid.batch; member++) {
         rapel_residual_sums sums;
-        RAPEL_TRY(
-            plan->inspector->measure(plan->inspector_program, &stencil, &call, member, 0, &sums));
+        RAPEL_TRY(plan->inspector->measure(plan->inspector_program, plan->grid.lambda, &call,
+                                           member, 0, &sums));
         if (plan->info.singular)
-            RAPEL_TRY(plan->inspector->measure(plan->inspector_program, &stencil, &call, member,
-                                               sums.residual / sums.volume, &sums));
+            RAPEL_TRY(plan->inspector->measure(plan->inspector_program, plan->grid.lambda, &call,
+                                               member, sums.residual / sums.volume, &sums));
         norms[member] = sqrt(sums.residual_squared /
                              (sums.right_side_squared == 0 ? 1 : sums.right_side_squared));
     }

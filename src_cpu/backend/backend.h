@@ -3,7 +3,6 @@
 
 #include "backend/schedule.h"
 #include "base/arena.h"
-#include "grid/stencil.h"
 
 typedef struct rapel_program rapel_program;
 
@@ -33,8 +32,9 @@ typedef struct {
     rapel_line line[3];
     int64_t batch;
     bool singular;
-    bool reduces; /* otherwise a decomposition, and the rest is unused */
-    int levels;   /* of FACR, or zero */
+    double matrix_products; /* multiplications, on axes without a fast transform */
+    bool reduces;           /* otherwise a decomposition, and the rest is unused */
+    int levels;             /* of FACR, or zero */
     int64_t analysed_rows;
     double steps, solves, terms; /* in one plane */
 } rapel_workload;
@@ -60,12 +60,11 @@ typedef struct {
     void (*destroy)(rapel_program *program);
 
     /* f from u, with zeros on the walls. */
-    rapel_status (*apply)(rapel_program *program, const rapel_stencil *stencil,
-                          const rapel_walls *walls, const rapel_call *call);
+    rapel_status (*apply)(rapel_program *program, double lambda, const rapel_walls *walls,
+                          const rapel_call *call);
     /* For one member, with `offset` taken off the residual. */
-    rapel_status (*measure)(rapel_program *program, const rapel_stencil *stencil,
-                            const rapel_call *call, int64_t member, double offset,
-                            rapel_residual_sums *sums);
+    rapel_status (*measure)(rapel_program *program, double lambda, const rapel_call *call,
+                            int64_t member, double offset, rapel_residual_sums *sums);
     /* The first point of a view of `data` that is not finite, counted with axis 0 fastest, or -1.
      */
     rapel_status (*find_not_finite)(rapel_program *program, const rapel_view *view,

@@ -53,6 +53,11 @@ void *rapel_arena_allocate(rapel_arena *arena, int64_t count, int64_t size) {
     return memory ? memset(memory, 0, (size_t)bytes) : NULL;
 }
 
+void *rapel_arena_copy(rapel_arena *arena, const void *items, int64_t count, int64_t size) {
+    void *copy = allocate(arena, rapel_size_times(count, size));
+    return copy && count > 0 ? memcpy(copy, items, (size_t)(count * size)) : copy;
+}
+
 rapel_status rapel_arena_bulk(rapel_arena *arena, int64_t count, int64_t size, void **memory) {
     const int64_t bytes = rapel_size_times(count, size);
     if (arena->estimating) {
@@ -94,5 +99,5 @@ void rapel_list_push(rapel_list *list, const void *item) {
 }
 
 void *rapel_list_keep(const rapel_list *list, rapel_arena *arena) {
-    return copy_items(list, arena, list->count);
+    return rapel_arena_copy(arena, list->items, list->count, list->item_size);
 }

@@ -31,6 +31,15 @@ int64_t rapel_machine_bytes(void);
         if (!(pointer)) return RAPEL_ERROR_MEMORY;                                                 \
     } while (0)
 
+/* Repoints `pointer` at a copy of its items in the arena. */
+#define RAPEL_KEEP(pointer, arena, count)                                                          \
+    do {                                                                                           \
+        (pointer) = rapel_arena_copy(arena, pointer, count, sizeof *(pointer));                    \
+        if (!(pointer)) return RAPEL_ERROR_MEMORY;                                                 \
+    } while (0)
+
+void *rapel_arena_copy(rapel_arena *arena, const void *items, int64_t count, int64_t size);
+
 /* A growing array. A push that fails is dropped; check rapel_arena_status before reading. */
 typedef struct {
     rapel_arena *arena;

@@ -55,7 +55,14 @@ static rapel_status keep_program(const rapel_fft_builder *builder, rapel_arena *
     return RAPEL_OK;
 }
 
-rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line *line,
+static rapel_status add_identity(rapel_fft_builder *builder, int64_t n, rapel_fft_ports *ports) {
+    RAPEL_NEW(ports->points, builder->arena, n);
+    ports->modes = ports->points;
+    for (int64_t j = 0; j < n; j++) ports->points[j] = rapel_fft_take_slots(builder, 1);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line *line, bool passed,
                                     const rapel_transform_target *target, rapel_arena *arena,
                                     rapel_arena *scratch) {
     const int64_t n = line->n;
@@ -69,10 +76,12 @@ rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line
                                  .pairs = RAPEL_LIST(int32_t, scratch),
                                  .coefficients = RAPEL_LIST(double, scratch)};
     const double length = (double)rapel_line_half_steps(line) / 2;
-    *transform = (rapel_transform){
-        .n = n, .round_trip_gain = length / 2, .constant_gain = length * RAPEL_SQRT_HALF};
+    *transform = (rapel_transform){.n = n,
+                                   .round_trip_gain = passed ? 1 : length / 2,
+                                   .constant_gain = passed ? 1 : length * RAPEL_SQRT_HALF};
     rapel_fft_ports ports;
-    RAPEL_TRY(rapel_fft_add_line(&builder, line, &ports, &transform->alternating));
+    RAPEL_TRY(passed ? add_identity(&builder, n, &ports)
+                     : rapel_fft_add_line(&builder, line, &ports, &transform->alternating));
     RAPEL_TRY(rapel_arena_status(scratch));
     transform->slot_count = rapel_fft_take_slots(&builder, 1) + 1;
 
@@ -80,6 +89,6 @@ rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line
     RAPEL_TRY(pad_ports(&builder, ports.modes, n, arena, &transform->mode_slots));
     RAPEL_TRY(list_other_slots(&builder, ports.points, n, arena, &transform->without_point));
     RAPEL_TRY(list_other_slots(&builder, ports.modes, n, arena, &transform->without_mode));
-    RAPEL_TRY(list_half_weights(line, ports.points, arena, &transform->half_weight));
+    if (!passed) RAPEL_TRY(list_half_weights(line, ports.points, arena, &transform->half_weight));
     return keep_program(&builder, arena, transform);
 }

@@ -58,8 +58,8 @@ typedef struct {
     int widest_radix; /* the largest power of two whose butterfly fits the registers */
 } rapel_transform_target;
 
-/* The line has both ends on nodes, or both on faces. */
-rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line *line,
+/* The line has both ends on nodes, or both on faces. If `passed`, the transform is the identity. */
+rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line *line, bool passed,
                                     const rapel_transform_target *target, rapel_arena *arena,
                                     rapel_arena *scratch);
 

@@ -1,38 +1,44 @@
 #include "grid/chain.h"
 
-static void close_end(rapel_chain_row *row, int side, rapel_end end, double link) {
+static void close_end(rapel_chain_row *row, int side, rapel_end end) {
     if (end == RAPEL_END_PERIODIC) return;
     *(side == 0 ? &row->lower : &row->upper) = 0;
-    if (rapel_end_is_dirichlet(end)) row->sink += 2 * link / (double)rapel_end_half_steps(end);
+    if (rapel_end_is_dirichlet(end)) row->sink += 2 / (double)rapel_end_half_steps(end);
     if (end == RAPEL_END_NEUMANN_NODE) row->mass /= 2;
 }
 
-rapel_chain rapel_chain_of_line(const rapel_line *line, double link) {
-    const rapel_chain_row inner = {.lower = link, .upper = link, .mass = 1};
+rapel_chain rapel_chain_of_line(const rapel_line *line) {
+    const rapel_chain_row inner = {.lower = 1, .upper = 1, .mass = 1};
     rapel_chain chain = {.n = line->n,
                          .ring = rapel_line_is_ring(line),
                          .first = inner,
                          .inner = inner,
                          .last = inner};
-    close_end(&chain.first, 0, line->end[0], link);
+    close_end(&chain.first, 0, line->end[0]);
     if (line->n == 1) chain.last = chain.first;
-    close_end(&chain.last, 1, line->end[1], link);
+    close_end(&chain.last, 1, line->end[1]);
     if (line->n == 1) chain.first = chain.last;
     return chain;
 }
 
-static rapel_chain_row per_volume(rapel_chain_row row) {
-    return (rapel_chain_row){.lower = row.lower / row.mass,
-                             .upper = row.upper / row.mass,
-                             .sink = row.sink / row.mass,
+static rapel_chain_row per_mass(rapel_chain_row row, double scale) {
+    scale /= row.mass;
+    return (rapel_chain_row){.lower = row.lower * scale,
+                             .upper = row.upper * scale,
+                             .sink = row.sink * scale,
                              .mass = 1};
 }
 
-rapel_chain rapel_chain_per_volume(const rapel_line *line, double link) {
-    rapel_chain chain = rapel_chain_of_line(line, link);
-    chain.first = per_volume(chain.first);
-    chain.last = per_volume(chain.last);
-    return chain;
+rapel_status rapel_chain_per_mass(rapel_chain *chain, double scale, rapel_arena *arena) {
+    chain->first = per_mass(chain->first, scale);
+    chain->inner = per_mass(chain->inner, scale);
+    chain->last = per_mass(chain->last, scale);
+    if (!chain->rows) return RAPEL_OK;
+    rapel_chain_row *rows = NULL;
+    RAPEL_NEW(rows, arena, chain->n);
+    for (int64_t j = 0; j < chain->n; j++) rows[j] = per_mass(chain->rows[j], scale);
+    chain->rows = rows;
+    return RAPEL_OK;
 }
 
 rapel_status rapel_chain_mass_band(const rapel_chain *chain, rapel_precision precision,
@@ -57,5 +63,6 @@ bool rapel_chain_needs_care(const rapel_chain *chain, const rapel_chain_terms *t
      */
     const bool uneven_ring = chain->ring && terms->ring_link != 1;
     if (uneven_ring && terms->shift * (double)chain->n < 0.01) return true;
-    return terms->shift < 0 || terms->shift + leaks < least_excess;
+    return terms->shift < -1.001 * chain->least_sink ||
+           (!chain->has_sinks && terms->shift + terms->bend + leaks < least_excess);
 }

@@ -14,6 +14,7 @@ typedef struct {
     double sink; /* the excess at zero shift */
     double mass; /* the row sum of the matrix that the shift multiplies */
     double mass_lower, mass_upper;
+    double bend; /* the mass over the squared radius, which an angle's eigenvalue multiplies */
 } rapel_chain_row;
 
 typedef struct {
@@ -21,7 +22,9 @@ typedef struct {
     bool ring; /* row 0's lower and row n-1's upper wrap around; otherwise they are zero */
     bool has_mass_matrix; /* one that is not just the volumes of a line */
     rapel_chain_row first, inner, last;
-    const rapel_chain_row *rows; /* all n, if the inner ones differ; on the host */
+    const rapel_chain_row *rows; /* all n, if the inner ones differ */
+    bool has_sinks;              /* among those rows */
+    double least_sink;           /* per mass, if that is below zero */
 } rapel_chain;
 
 /* What picks one member of the family. */
@@ -29,6 +32,8 @@ typedef struct {
     double shift;
     double leak[2];   /* more excess in the first and last row */
     double ring_link; /* scales the links that wrap around */
+    double bend;
+    double gain; /* of the right side */
 } rapel_chain_terms;
 
 typedef struct {
@@ -36,7 +41,7 @@ typedef struct {
 } rapel_equation;
 
 RAPEL_INLINE rapel_chain_terms rapel_shift_terms(double shift) {
-    const rapel_chain_terms terms = {shift, {0, 0}, 1};
+    const rapel_chain_terms terms = {shift, {0, 0}, 1, 0, 1};
     return terms;
 }
 
@@ -55,7 +60,9 @@ RAPEL_INLINE rapel_equation rapel_row_equation(const rapel_chain_row *row, doubl
 
 RAPEL_INLINE rapel_equation rapel_chain_equation(const rapel_chain *chain,
                                                  const rapel_chain_terms *terms, int64_t j) {
-    rapel_equation equation = rapel_row_equation(rapel_chain_row_at(chain, j), terms->shift);
+    const rapel_chain_row *row = rapel_chain_row_at(chain, j);
+    rapel_equation equation = rapel_row_equation(row, terms->shift);
+    if (chain->rows) equation.excess += terms->bend * row->bend;
     if (j == 0) {
         equation.lower *= terms->ring_link;
         equation.excess += terms->leak[0];
@@ -91,11 +98,32 @@ RAPEL_INLINE rapel_equation rapel_folded_equation(const rapel_chain *chain,
     return equation;
 }
 
-/* `link` times the line's second difference, each row multiplied by its volume. */
-rapel_chain rapel_chain_of_line(const rapel_line *line, double link);
+/* A singular chain with x[0] held at zero, which also cuts a ring open. Row 0's right side is zero.
+ */
+static inline rapel_equation rapel_pinned_equation(const rapel_chain *chain, int64_t j) {
+    rapel_equation equation = rapel_row_equation(rapel_chain_row_at(chain, j), 0);
+    if (j == chain->n - 1) {
+        equation.excess += equation.upper;
+        equation.upper = 0;
+    }
+    if (j == 0) equation.lower = equation.upper = 0;
+    if (j == 0) equation.excess = 1;
+    return equation;
+}
 
-/* The same with each row divided by its volume again: not symmetric, but with unit masses. */
-rapel_chain rapel_chain_per_volume(const rapel_line *line, double link);
+/* The link that a symmetric chain's multiplier j is made of: the upper one, if there is one. */
+static inline double rapel_chain_link(const rapel_chain *chain, int64_t j) {
+    if (!chain->rows) return 1;
+    return chain->rows[j].upper > 0   ? chain->rows[j].upper
+           : chain->rows[j].lower > 0 ? chain->rows[j].lower
+                                      : 1;
+}
+
+/* The line's second difference, each row multiplied by its volume. */
+rapel_chain rapel_chain_of_line(const rapel_line *line);
+
+/* Multiplies a chain by `scale` and divides each row by its mass, so that it needs none. */
+rapel_status rapel_chain_per_mass(rapel_chain *chain, double scale, rapel_arena *arena);
 
 /* The mass matrix's lower, diagonal and upper entry, row by row. */
 rapel_status rapel_chain_mass_band(const rapel_chain *chain, rapel_precision precision,

@@ -1,19 +1,39 @@
 #include "grid/grid.h"
 
+#include "grid/general_axis.h"
+
 static rapel_end end_of(const rapel_axis *axis, int side) {
     const bool nodes = axis->centering == RAPEL_NODES;
     if (axis->boundary[side] == RAPEL_DIRICHLET)
         return nodes ? RAPEL_END_DIRICHLET_NODE : RAPEL_END_DIRICHLET_FACE;
-    if (axis->boundary[side] == RAPEL_NEUMANN)
-        return nodes ? RAPEL_END_NEUMANN_NODE : RAPEL_END_NEUMANN_FACE;
-    return RAPEL_END_PERIODIC;
+    if (axis->boundary[side] == RAPEL_PERIODIC) return RAPEL_END_PERIODIC;
+    /* Every other side keeps its last point as an unknown, as Neumann's does. */
+    return nodes ? RAPEL_END_NEUMANN_NODE : RAPEL_END_NEUMANN_FACE;
+}
+
+/* The known part of the flux through the wall, over the last unknown's volume, moved to the right.
+ */
+static double boundary_weight(const rapel_grid_axis *axis, int side) {
+    const double h = axis->spacing;
+    switch (axis->line.end[side]) {
+    case RAPEL_END_DIRICHLET_NODE:
+        return -1 / (h * h * rapel_line_weight(&axis->line, side == 0 ? 0 : axis->line.n - 1));
+    case RAPEL_END_DIRICHLET_FACE: return -2 / (h * h);
+    case RAPEL_END_NEUMANN_FACE: return -1 / h;
+    case RAPEL_END_NEUMANN_NODE: return -2 / h;
+    default: return 0;
+    }
 }
 
 rapel_grid_axis rapel_grid_axis_of(const rapel_axis *axis) {
     rapel_grid_axis result = {.points = axis->n, .line.end = {end_of(axis, 0), end_of(axis, 1)}};
     result.first = result.line.end[0] == RAPEL_END_DIRICHLET_NODE;
     result.line.n = axis->n - result.first - (result.line.end[1] == RAPEL_END_DIRICHLET_NODE);
-    result.spacing = (axis->hi - axis->lo) / ((double)rapel_line_half_steps(&result.line) / 2);
+    const double length = axis->coordinates
+                              ? rapel_face_position(axis, axis->n) - rapel_face_position(axis, 0)
+                              : axis->hi - axis->lo;
+    result.spacing = length / ((double)rapel_line_half_steps(&result.line) / 2);
+    for (int side = 0; side < 2; side++) result.data_weight[side] = boundary_weight(&result, side);
     return result;
 }
 
@@ -32,8 +52,53 @@ int64_t rapel_grid_side_points(const rapel_grid *grid, int axis) {
 
 bool rapel_grid_is_singular(const rapel_grid *grid) {
     for (int axis = 0; axis < 3; axis++)
-        if (rapel_line_dirichlet_ends(&grid->axis[axis].line) > 0) return false;
-    return grid->lambda == 0;
+        if (rapel_line_dirichlet_ends(&grid->axis[axis].line) > 0 || grid->axis[axis].has_sinks)
+            return false;
+    return grid->lambda == 0 && !grid->is_free;
+}
+
+bool rapel_grid_has_general_axis(const rapel_grid *grid) {
+    return grid->axis[0].rows || grid->axis[1].rows || grid->axis[2].rows;
+}
+
+bool rapel_grid_may_be_indefinite(const rapel_grid *grid) {
+    return grid->lambda > 0 ||
+           grid->axis[0].least_sink + grid->axis[1].least_sink + grid->axis[2].least_sink < 0;
+}
+
+bool rapel_grid_scales_data(const rapel_grid *grid) {
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        if (grid->data_scales[data]) return true;
+    return false;
+}
+
+bool rapel_grid_is_plain(const rapel_grid *grid) {
+    return !rapel_grid_has_general_axis(grid) && grid->stencil == RAPEL_STENCIL_AUTO &&
+           !grid->is_free;
+}
+
+bool rapel_grid_is_angle(const rapel_grid *grid, int axis) {
+    if (axis == 0 || axis >= grid->dims || grid->geometry == RAPEL_CARTESIAN ||
+        grid->geometry == RAPEL_AXISYMMETRIC)
+        return false;
+    return axis == 1 || grid->geometry == RAPEL_SPHERICAL;
+}
+
+bool rapel_grid_is_nested(const rapel_grid *grid) {
+    return rapel_grid_is_angle(grid, 2);
+}
+
+rapel_chain rapel_grid_chain(const rapel_grid_axis *axis) {
+    const int64_t n = axis->line.n;
+    if (!axis->rows) return rapel_chain_of_line(&axis->line);
+    return (rapel_chain){.n = n,
+                         .ring = rapel_line_is_ring(&axis->line),
+                         .first = axis->rows[0],
+                         .inner = axis->rows[n / 2],
+                         .last = axis->rows[n - 1],
+                         .rows = axis->rows,
+                         .has_sinks = axis->has_sinks,
+                         .least_sink = axis->least_sink};
 }
 
 static int64_t memory_rank(const rapel_grid *grid, int axis) {
@@ -88,27 +153,17 @@ static rapel_face face_of(const rapel_grid *grid, const box *part, rapel_axis_or
         packed *= grid->axis[axis].points;
     }
     const rapel_view view = view_of(part, stride, RAPEL_ARRAY_F, order);
-    return (rapel_face){
-        data, weight, view.origin, {view.stride[0], view.stride[1], view.stride[2]}};
+    return (rapel_face){data,
+                        weight,
+                        view.origin,
+                        {view.stride[0], view.stride[1], view.stride[2]},
+                        grid->data_scales[data],
+                        packed};
 }
 
 rapel_view rapel_grid_view(const rapel_grid *grid, rapel_array_id array, rapel_axis_order order) {
     const box unknowns = unknowns_of(grid);
     return view_of(&unknowns, grid->stride[array], array, order);
-}
-
-/* The known part of the flux through the wall, over the last unknown's volume, moved to the right.
- */
-static double boundary_weight(const rapel_grid_axis *axis, int side) {
-    const double h = axis->spacing;
-    switch (axis->line.end[side]) {
-    case RAPEL_END_DIRICHLET_NODE:
-        return -1 / (h * h * rapel_line_weight(&axis->line, side == 0 ? 0 : axis->line.n - 1));
-    case RAPEL_END_DIRICHLET_FACE: return -2 / (h * h);
-    case RAPEL_END_NEUMANN_FACE: return -1 / h;
-    case RAPEL_END_NEUMANN_NODE: return -2 / h;
-    default: return 0;
-    }
 }
 
 rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order) {
@@ -118,7 +173,7 @@ rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order) {
         const int axis = order.axis[place];
         for (int side = 0; side < 2; side++)
             source.face[place][side] = face_of(grid, &unknowns, order, 2 * axis + side,
-                                               boundary_weight(&grid->axis[axis], side));
+                                               grid->axis[axis].data_weight[side]);
     }
     return source;
 }

@@ -10,6 +10,10 @@ static int64_t wave_number(const rapel_line *line, int64_t k) {
     return 2 * k + rapel_line_dirichlet_ends(line);
 }
 
+double rapel_line_angle(const rapel_line *line, int64_t k) {
+    return RAPEL_PI * (double)wave_number(line, k) / (double)rapel_line_half_steps(line);
+}
+
 double rapel_line_eigenvalue(const rapel_line *line, int64_t k) {
     const double sine = rapel_sin_pi(wave_number(line, k), 2 * rapel_line_half_steps(line));
     return 4 * sine * sine;

@@ -52,6 +52,8 @@ RAPEL_INLINE double rapel_line_weight(const rapel_line *line, int64_t j) {
     return halved ? 0.5 : 1;
 }
 
+double rapel_line_angle(const rapel_line *line, int64_t k);
+
 /* 4 sin^2(theta_k / 2): minus the eigenvalue at unit spacing. */
 double rapel_line_eigenvalue(const rapel_line *line, int64_t k);
 

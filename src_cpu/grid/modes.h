@@ -11,13 +11,20 @@ typedef struct {
     /* 2: axes 0 and 1. 1: axis 0, and axis 1 counts independent planes. 0: a single line. */
     int transforms;
     rapel_line line[2];
-    rapel_chain chain; /* with unit links */
+    bool passed[2];    /* the axis already holds modes, and is left as it is */
+    rapel_chain chain; /* symmetric, with unit links unless its rows differ */
     double spacing;    /* the right side is multiplied by its square */
     /* The system of the mode or plane k[0], k[1]. */
     rapel_chain_terms (*system)(const void *context, int64_t k0, int64_t k1);
     const void *context;
-    bool singular; /* system (0, 0): take off and report the offset, and return zero mean */
+    bool has_gains; /* other than one, in the systems' terms */
+    bool singular;  /* system (0, 0): take off and report the offset, and return zero mean */
 } rapel_decomposition;
+
+/* Whether a constant in the source ends up in mode (0, 0) alone. */
+static inline bool rapel_takes_plateau(const rapel_decomposition *spec) {
+    return spec->singular && !spec->passed[0] && !spec->passed[1];
+}
 
 /* A mode that stored pivots cannot take. It is lifted out and solved by itself, in double. */
 typedef struct {
@@ -32,3 +39,8 @@ bool rapel_swept_mode(const rapel_decomposition *spec, int64_t k0, int64_t k1,
 /* In the order of k[1], then k[0]. */
 rapel_status rapel_list_careful_modes(const rapel_decomposition *spec, bool all,
                                       rapel_arena *scratch, rapel_list *modes);
+
+/* Refuses a system that is singular but for rounding, unless it is the singular one. */
+rapel_status rapel_check_mode_resonance(const rapel_decomposition *spec, const rapel_line *swept,
+                                        double lambda, rapel_arena *scratch);
+rapel_status rapel_refuse_resonance(double lambda);

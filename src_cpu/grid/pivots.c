@@ -129,15 +129,14 @@ static double put_multiplier(const writer *out, int64_t entry, int field, int pl
 }
 
 /* Adds its multipliers' distances from one to `loss`. */
-static void put_row(const writer *out, int64_t entry, int place, double lower, pivot previous,
+static void put_row(const writer *out, int64_t entry, int place, double link, pivot previous,
                     pivot row, double loss[2]) {
     if (out->request->general) {
-        loss[0] +=
-            put_multiplier(out, entry, RAPEL_FORWARD, place, lower, previous) * (1 - loss[0]);
+        loss[0] += put_multiplier(out, entry, RAPEL_FORWARD, place, link, previous) * (1 - loss[0]);
         put_multiplier(out, entry, RAPEL_BACKWARD, place, row.upper, row);
         put(out, entry, RAPEL_INVERSE, place, -row.inverse);
     } else {
-        put_multiplier(out, entry, 0, place, 1, row);
+        put_multiplier(out, entry, 0, place, link, row);
     }
     loss[1] += row.slack * (1 - loss[1]);
 }
@@ -148,7 +147,9 @@ static void advance(const writer *out, int64_t group, int64_t j, elimination *sy
         elimination *system = &systems[place];
         const rapel_equation row = rapel_chain_equation(out->request->chain, &system->terms, j);
         const pivot next = eliminate(row, system->latest.slack);
-        put_row(out, entry, place, row.lower, system->latest, next, system->loss);
+        put_row(out, entry, place,
+                out->request->general ? row.lower : rapel_chain_link(out->request->chain, j),
+                system->latest, next, system->loss);
         system->latest = next;
     }
 }
@@ -197,17 +198,20 @@ rapel_status rapel_pivot_table_create(rapel_pivot_table *table, const rapel_pivo
     rapel_pivot_group *groups = NULL;
     RAPEL_NEW(groups, arena, request->group_count);
     int64_t entries = (request->chain->ring ? 3 : 2) * request->group_count;
+    const bool by_rows = request->chain->rows && !request->general;
+    const int64_t first_early = entries;
     for (int64_t group = 0; group < request->group_count; group++) {
         groups[group] = measure_group(request, group);
-        groups[group].start = entries;
+        groups[group].start = by_rows ? first_early + group : entries;
         entries += groups[group].depth;
     }
     const int64_t reals = rapel_size_times(entries, (request->general ? RAPEL_FACTOR_FIELDS : 1) *
                                                         (int64_t)request->width);
     writer out = {request, table, NULL};
     RAPEL_TRY(rapel_arena_bulk(arena, reals, rapel_real_size(request->precision), &out.values));
-    *table =
-        (rapel_pivot_table){request->chain->n, request->group_count, reals, groups, out.values};
+    *table = (rapel_pivot_table){
+        request->chain->n, request->group_count, reals, by_rows ? request->group_count : 1, groups,
+        out.values};
     if (!out.values) return RAPEL_OK;
 
     elimination *systems = NULL;

@@ -35,12 +35,14 @@ typedef enum {
  * On a ring, y[-1] is the closure times the y[n-1] that a zero start gives; x[n] likewise. */
 typedef struct {
     int64_t n, group_count, value_count;
+    int64_t
+        early_stride; /* from one early row to the next; pivots that never converge go row by row */
     const rapel_pivot_group *groups;
     const void *values;
 } rapel_pivot_table;
 
 RAPEL_INLINE int64_t rapel_pivot_entry(const rapel_pivot_table *table, int64_t group, int64_t j) {
-    if (j < table->groups[group].depth) return table->groups[group].start + j;
+    if (j < table->groups[group].depth) return table->groups[group].start + j * table->early_stride;
     return j == table->n - 1 ? table->group_count + group : group;
 }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "grid/modes.h"
+#include "grid/passes.h"
 
 /* Rows from 0 are the caller's, and spare rows follow them. Below 0 are a job's own results. */
 typedef struct {
@@ -75,11 +76,14 @@ typedef struct {
     int turning_step;
     bool analyses;
     rapel_decomposition analysis;
+    const double
+        *analysis_matrices[2]; /* to the modes and back, for rows without a fast transform */
 
     /* In the first plane of a singular problem, the mean of each row is taken off at the start. The
      * means solve this singular line of their own, and the rows get the results at the end. */
     bool singular;
     rapel_line row_line;
+    const double *row_weights; /* of the points in a mean; NULL: those of the uniform line */
     rapel_chain mean_chain;
     double mean_gain;
 } rapel_reduction;
@@ -90,10 +94,21 @@ typedef struct {
     rapel_line line;
 } rapel_blocks;
 
+static inline rapel_axis_transform rapel_plane_transform(const rapel_reduction *reduction,
+                                                         bool forward) {
+    rapel_axis_transform transform = {reduction->source, reduction->rows, reduction->plane_line, 1,
+                                      forward};
+    if (forward) return transform;
+    transform.source.view = reduction->rows;
+    for (int side = 0; side < 6; side++) transform.source.face[side / 2][side % 2].weight = 0;
+    return transform;
+}
+
 /* One factor of a fraction. The singular one is pinned at an end, which only moves the mean. */
 static inline rapel_chain_terms rapel_factor_terms(const rapel_reduction *reduction, int64_t plane,
                                                    double shift) {
     rapel_chain_terms terms = rapel_shift_terms(shift + reduction->plane_shifts[plane]);
-    if (reduction->singular && terms.shift == 0) terms.leak[1] = reduction->chain.inner.lower;
+    if (reduction->singular && terms.shift == 0)
+        terms.leak[1] = reduction->chain.n > 1 ? reduction->chain.inner.lower : 1;
     return terms;
 }

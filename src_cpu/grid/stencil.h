@@ -3,11 +3,15 @@
 
 #include "grid/chain.h"
 #include "grid/grid.h"
+#include "grid/passes.h"
 
 typedef struct {
     rapel_source f;
     rapel_view u;
     rapel_chain chain[3];
+    double scale[3];
+    bool divided[3]
+                [3]; /* whether the first axis's terms are divided by the second's squared radius */
     double lambda;
 } rapel_stencil;
 
@@ -19,8 +23,11 @@ static inline rapel_stencil rapel_stencil_of(const rapel_grid *grid) {
     stencil.lambda = grid->lambda;
     for (int place = 0; place < 3; place++) {
         const rapel_grid_axis *axis = &grid->axis[order.axis[place]];
-        stencil.chain[place] =
-            rapel_chain_of_line(&axis->line, 1 / (axis->spacing * axis->spacing));
+        stencil.chain[place] = rapel_grid_chain(axis);
+        stencil.scale[place] = 1 / (axis->spacing * axis->spacing);
+        for (int other = 0; other < 3; other++)
+            stencil.divided[place][other] = rapel_grid_is_angle(grid, order.axis[place]) &&
+                                            order.axis[other] < order.axis[place];
     }
     return stencil;
 }
@@ -52,7 +59,12 @@ RAPEL_INLINE double rapel_stencil_apply(const rapel_stencil *stencil, const void
             flux += row->upper *
                     (rapel_real_get(u, here + (at[axis] == last ? -last : 1) * stride, precision) -
                      centre);
-        sum += row->mass == 1 ? flux : flux / row->mass;
+        for (int other = 0; other < 3; other++) {
+            if (!stencil->divided[axis][other]) continue;
+            const rapel_chain_row *outer = rapel_chain_row_at(&stencil->chain[other], at[other]);
+            flux *= outer->bend / outer->mass;
+        }
+        sum += stencil->scale[axis] * (row->mass == 1 ? flux : flux / row->mass);
     }
     return sum;
 }
@@ -67,9 +79,19 @@ RAPEL_INLINE double rapel_boundary_term(const rapel_source *source, const void *
             if (at[axis] == rapel_view_edge(&source->view, axis, side) && face->weight != 0 &&
                 boundary[face->data])
                 sum += face->weight *
+                       (face->scales ? face->scales[rapel_face_offset(face, at)] : 1) *
                        rapel_real_get(boundary[face->data], rapel_face_offset(face, at), precision);
         }
     return sum;
+}
+
+RAPEL_INLINE void rapel_load_point(const rapel_load *stage, const rapel_arrays *arrays,
+                                   rapel_precision precision, const int64_t at[3]) {
+    const rapel_view *from = &stage->source.view;
+    rapel_real_set(
+        arrays->array[stage->target.array], rapel_view_offset(&stage->target, at), precision,
+        rapel_real_get(arrays->array[from->array], rapel_view_offset(from, at), precision) +
+            rapel_boundary_term(&stage->source, arrays->boundary, precision, at));
 }
 
 /* f from u at one point. */

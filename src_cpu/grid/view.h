@@ -17,6 +17,9 @@ typedef struct {
     int data; /* 2 axis + side, in the caller's axes */
     double weight;
     int64_t origin, stride[3];
+    /* More weights, laid out like one member's data, or NULL. Only rapel_boundary_term has them. */
+    const double *scales;
+    int64_t scale_count;
 } rapel_face;
 
 /* A right side: the view's values, plus weight times data on each of its outermost layers. */
@@ -39,6 +42,10 @@ typedef struct {
     int64_t array[RAPEL_ARRAY_COUNT];
     int64_t boundary[RAPEL_SIDE_COUNT];
 } rapel_member_strides;
+
+RAPEL_INLINE bool rapel_is_in_place(const rapel_arrays *arrays) {
+    return arrays->array[RAPEL_ARRAY_F] == arrays->array[RAPEL_ARRAY_U];
+}
 
 RAPEL_INLINE int64_t rapel_view_offset(const rapel_view *view, const int64_t at[3]) {
     return view->origin + at[0] * view->stride[0] + at[1] * view->stride[1] +

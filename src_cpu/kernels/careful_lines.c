@@ -41,15 +41,16 @@ solve_together(const rapel_chain *chain, const rapel_careful_mode *modes, double
     for (int way = 0; way < ways; way++) {
         if (chain->ring) fold(values + way * n, n, 0.5);
         const rapel_equation first = rapel_folded_equation(chain, &modes[way].terms, 0);
-        rows[way] =
-            (open_row){-first.excess, first.upper, gain * chain->first.mass * values[way * n]};
+        rows[way] = (open_row){-first.excess, first.upper,
+                               gain * modes[way].terms.gain * chain->first.mass * values[way * n]};
     }
     for (int64_t j = 1; j < n; j++)
         for (int way = 0; way < ways; way++) {
             double *value = values + way * n + j;
             rows[way] = eliminate(rows[way], rapel_folded_equation(chain, &modes[way].terms, j),
-                                  gain * rapel_chain_row_at(chain, j)->mass * *value, value - 1,
-                                  scratch + 2 * ((j - 1) * ways + way));
+                                  gain * modes[way].terms.gain *
+                                      rapel_chain_row_at(chain, j)->mass * *value,
+                                  value - 1, scratch + 2 * ((j - 1) * ways + way));
         }
     double x[RAPEL_CAREFUL_WAYS];
     double step[RAPEL_CAREFUL_WAYS] = {0};
@@ -73,21 +74,33 @@ void rapel_solve_careful_lines(const rapel_chain *chain, const rapel_careful_mod
         solve_together(chain, modes + i, gain, values + i * chain->n, scratch, 1);
 }
 
-static double volume_of(const rapel_chain *chain) {
-    return chain->n == 1 ? chain->first.mass
-                         : (double)(chain->n - 2) + chain->first.mass + chain->last.mass;
-}
-
-static double remove_mean(const rapel_chain *chain, double *values) {
+static double mean_of(const rapel_chain *chain, const double *values) {
     const int64_t last = chain->n - 1;
-    double sums[4] = {(chain->first.mass - 1) * values[0], (chain->last.mass - 1) * values[last]};
+    double sums[4] = {0};
+    if (chain->rows) {
+        for (int64_t j = 0; j <= last; j++) {
+            sums[0] += chain->rows[j].mass * values[j];
+            sums[1] += chain->rows[j].mass;
+        }
+        return sums[0] / sums[1];
+    }
     int64_t j = 0;
     for (; j + 3 <= last; j += 4)
         for (int part = 0; part < 4; part++) sums[part] += values[j + part];
     for (; j <= last; j++) sums[0] += values[j];
-    const double mean = (sums[0] + sums[1] + sums[2] + sums[3]) / volume_of(chain);
-    for (j = 0; j <= last; j++) values[j] -= mean;
+    const double ends = (chain->first.mass - 1) * values[0] + (chain->last.mass - 1) * values[last];
+    return (sums[0] + sums[1] + sums[2] + sums[3] + ends) /
+           ((double)(last - 1) + chain->first.mass + chain->last.mass);
+}
+
+static double remove_mean(const rapel_chain *chain, double *values) {
+    const double mean = mean_of(chain, values);
+    for (int64_t j = 0; j < chain->n; j++) values[j] -= mean;
     return mean;
+}
+
+static double resistance_after(const rapel_chain *chain, int64_t j) {
+    return chain->rows ? 1 / rapel_chain_link(chain, j) : 1;
 }
 
 double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *values) {
@@ -95,18 +108,21 @@ double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *
     /* The second pass takes off the rounding of the first, which would grow as n^2. */
     double mean = remove_mean(chain, values);
     mean += remove_mean(chain, values);
-    values[0] *= chain->first.mass;
     /* The flux is a running sum of the right side, and the solution one of the flux. */
     double flux = 0;
     double x = 0;
+    double resistance = 0;
     for (int64_t j = 0; j < n; j++) {
-        x += flux;
-        flux += gain * values[j];
+        flux += gain * rapel_chain_row_at(chain, j)->mass * values[j];
         values[j] = x;
+        x += flux * resistance_after(chain, j);
+        resistance += resistance_after(chain, j);
     }
-    if (chain->ring) {
-        const double closing_flux = x / (double)n;
-        for (int64_t j = 0; j < n; j++) values[j] -= closing_flux * (double)j;
+    const double closing_flux = x / resistance;
+    resistance = 0;
+    for (int64_t j = 0; j < n && chain->ring; j++) {
+        values[j] -= closing_flux * resistance;
+        resistance += resistance_after(chain, j);
     }
     remove_mean(chain, values);
     return mean;

@@ -16,7 +16,8 @@ static void solve_careful(const sweep *s, rapel_range lines) {
     const rapel_chain *chain = &stage->spec.chain;
     const double gain = -stage->gain_in * stage->gain_out;
     if (lines.begin == 0 && lines.end > 0 && s->plane == 0 && stage->spec.singular) {
-        const double mean = rapel_solve_singular_line(chain, gain, s->careful_values);
+        const double mean =
+            rapel_solve_singular_line(chain, gain * s->careful->terms.gain, s->careful_values);
         if (s->arrays->offset)
             *(real *)s->arrays->offset = (real)(s->plateau + mean * stage->offset_gain);
         lines.begin++;
@@ -87,8 +88,9 @@ static sweep begin_plane(const rapel_cpu_decomposition *stage, const rapel_array
                          const rapel_team *team, int64_t plane) {
     real *target = (real *)arrays->array[stage->spec.target.array] + stage->spec.target.origin;
     const rapel_view *f = &stage->spec.source.view;
-    const real plateau =
-        stage->spec.singular && stage->spec.transforms > 0 ? shared_plateau(f, arrays, team) : 0;
+    const real plateau = rapel_takes_plateau(&stage->spec) && stage->spec.transforms > 0
+                             ? shared_plateau(f, arrays, team)
+                             : 0;
     return (sweep){.stage = stage,
                    .plateau = plateau,
                    .in_place = arrays->array[f->array] == arrays->array[stage->spec.target.array],

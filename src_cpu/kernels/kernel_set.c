@@ -13,4 +13,7 @@ const rapel_kernels KERNEL_SET = {
     .widest_radix = WIDEST_RADIX,
     .decompose = decompose,
     .reduce = reduce,
+    .transform = transform_pass,
+    .sum_taps = sum_taps,
+    .scale = scale_values,
 };

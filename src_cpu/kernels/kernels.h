@@ -4,6 +4,7 @@
 #include "fft/transform.h"
 #include "grid/modes.h"
 #include "grid/pivots.h"
+#include "kernels/matrices.h"
 #include "kernels/row_tasks.h"
 #include "kernels/team.h"
 
@@ -29,6 +30,7 @@ typedef struct {
 
     double gain_in, gain_out; /* of the two recurrences */
     double offset_gain;       /* from the mean of mode (0, 0) to that of f */
+    const void *mode_gains;   /* a vector for each mode of axis 0 in each block, or NULL */
     const rapel_careful_mode *careful;
     const int64_t *careful_start; /* per plane, and one past the last */
 
@@ -47,6 +49,7 @@ typedef struct {
     int64_t groups_per_plane;
     const void *mass_band;
     rapel_cpu_decomposition analysis;
+    rapel_cpu_product analysis_products[2];
     rapel_transform plane_transform;
     bool planes_in_parallel;
     int64_t spare_pitch;
@@ -63,6 +66,11 @@ typedef struct {
                       const rapel_team *team);
     void (*reduce)(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
                    const rapel_team *team);
+    void (*transform)(const rapel_axis_transform *spec, const rapel_transform *transform,
+                      const rapel_arrays *arrays, const rapel_team *team);
+    void (*sum_taps)(const rapel_taps *stage, const rapel_arrays *arrays, const rapel_team *team);
+    void (*scale)(const rapel_scaling *spec, const void *rounded, const rapel_arrays *arrays,
+                  const rapel_team *team);
 } rapel_kernels;
 
 /* NULL if this build or this processor lacks the instruction set. */

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "kernels/decomposition.h"
+#include "kernels/passes.h"
 #include "kernels/row_ends.h"
 #include "kernels/row_solves.h"
+#include "kernels/taps.h"
 
 typedef struct {
     row_set rows;
@@ -14,33 +16,23 @@ typedef struct {
     double *means; /* NULL unless this plane is singular */
 } reduced_plane;
 
-/* Mode 0 comes out as the weighted mean. */
 static void transform_planes(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
                              const rapel_team *team, real plateau, bool forward) {
-    const rapel_transform *transform = &stage->plane_transform;
-    const rapel_view *view = &stage->spec.rows;
-    const int64_t strips = rapel_ceil_div(view->n[0], LANES);
-    const rapel_range share = rapel_team_share(team, strips * view->n[2]);
-    vec *slots = (vec *)(team->own + stage->forward_at);
-    lookahead ahead = look_ahead(&(itinerary){0});
-    for (int64_t i = share.begin; i < share.end; i++) {
-        bundle points = bundle_at(view, 1, 0, (int64_t[]){i % strips * LANES, 0, i / strips},
-                                  transform, &ahead);
-        bundle modes = points;
-        modes.slot_of = transform->mode_slots;
-        modes.alternating = false;
-        if (forward) {
-            points.plateau = plateau;
-            modes.gain = (real)(1 / transform->constant_gain);
-            load_bundle(&points, &stage->spec.source, arrays, slots);
-            analyse(transform, slots, &ahead);
-            store_bundle(&modes, view, arrays, slots);
-        } else {
-            modes.gain = (real)(transform->constant_gain / transform->round_trip_gain);
-            load_bundle(&modes, &(rapel_source){.view = *view}, arrays, slots);
-            synthesise(transform, slots, &ahead);
-            store_bundle(&points, view, arrays, slots);
-        }
+    const rapel_axis_transform spec = rapel_plane_transform(&stage->spec, forward);
+    transform_axis(&spec, &stage->plane_transform, plateau, arrays, team);
+}
+
+static void analyse_kept_rows(const reduced_plane *p) {
+    const rapel_cpu_reduction *stage = p->rows.stage;
+    const bool by_matrices = stage->analysis.spec.passed[0];
+    if (by_matrices) {
+        rapel_cpu_multiply(&stage->analysis_products[0], &p->arrays, p->team);
+        rapel_team_wait(p->team);
+    }
+    decompose_plane(&stage->analysis, &p->arrays, p->team, p->plane);
+    if (by_matrices) {
+        rapel_team_wait(p->team);
+        rapel_cpu_multiply(&stage->analysis_products[1], &p->arrays, p->team);
     }
 }
 
@@ -132,7 +124,7 @@ static void reduce_plane(const rapel_cpu_reduction *stage, const rapel_arrays *a
         const double mean = rapel_solve_singular_line(&spec->mean_chain, spec->mean_gain, p.means);
         if (arrays->offset) *(real *)arrays->offset = (real)(plateau + mean);
     }
-    if (spec->analyses) decompose_plane(&stage->analysis, &p.arrays, team, plane);
+    if (spec->analyses) analyse_kept_rows(&p);
     rapel_team_wait(team);
     run_half(&p, 1);
 }

@@ -46,14 +46,21 @@ static void add_row_faces(const rapel_source *source, const rapel_arrays *arrays
         }
 }
 
+static double mean_of_row(const row_set *rows, const real *row) {
+    const rapel_line *line = &rows->stage->spec.row_line;
+    const double *weights = rows->stage->spec.row_weights;
+    const int64_t last = rows->n - 1;
+    double sum = 0;
+    for (int64_t i = 0; i <= last && weights; i++) sum += weights[i] * row[i * rows->step];
+    if (weights) return sum;
+    sum = sum_of_row(row, rows->step, rows->n) + (rapel_line_weight(line, 0) - 1) * row[0] +
+          (rapel_line_weight(line, last) - 1) * row[last * rows->step];
+    return 2 * sum / (double)rapel_line_half_steps(line);
+}
+
 /* Gives the row the weighted mean `wanted`, and returns the one it had. */
 static double move_mean(const row_set *rows, real *row, double wanted) {
-    const rapel_line *line = &rows->stage->spec.row_line;
-    const int64_t last = rows->n - 1;
-    const double sum = sum_of_row(row, rows->step, rows->n) +
-                       (rapel_line_weight(line, 0) - 1) * row[0] +
-                       (rapel_line_weight(line, last) - 1) * row[last * rows->step];
-    const double mean = 2 * sum / (double)rapel_line_half_steps(line);
+    const double mean = mean_of_row(rows, row);
     shift_row(row, rows->step, row, rows->step, rows->n, (real)(wanted - mean));
     return mean;
 }

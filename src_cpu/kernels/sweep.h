@@ -61,6 +61,20 @@ static inline real gain_in_at(const rapel_cpu_decomposition *stage, int64_t laye
     return (real)(stage->gain_in * rapel_chain_row_at(&stage->spec.chain, layer)->mass);
 }
 
+static inline real gain_out_at(const rapel_cpu_decomposition *stage, int64_t layer) {
+    const rapel_chain *chain = &stage->spec.chain;
+    return (real)(chain->rows ? stage->gain_out / rapel_chain_link(chain, layer) : stage->gain_out);
+}
+
+static inline void apply_mode_gains(const rapel_cpu_decomposition *stage, int64_t block,
+                                    vec *slots) {
+    if (!stage->mode_gains) return;
+    const int64_t n = stage->spec.target.n[0];
+    const vec *gains = (const vec *)stage->mode_gains + block * n;
+    const int32_t *slot_of = stage->transform[0].mode_slots;
+    for (int64_t k = 0; k < n; k++) slots[slot_of[k]] *= gains[k];
+}
+
 /* With one transform, segments hold whole blocks of rows. */
 static inline rapel_range segment_layers(const rapel_cpu_decomposition *stage, int64_t segment) {
     const int64_t n = stage->spec.chain.n;

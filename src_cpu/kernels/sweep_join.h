@@ -55,11 +55,11 @@ static vec correct_segment(const sweep *s, const mode_column *column, int segmen
         entering = times_multiplier(entering, multiplier);
         const vec value = *kept + entering;
         *kept = value;
-        head += gain * value;
+        head += gain * (gain_out_at(s->stage, layer) * value);
         gain = times_multiplier(gain, multiplier);
     }
     const real survives = end == layers.end ? 1 : 0;
-    *response = (segment_response){(real)s->stage->gain_out * head, survives * gain};
+    *response = (segment_response){head, survives * gain};
     return survives * entering;
 }
 

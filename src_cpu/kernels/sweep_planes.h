@@ -57,7 +57,7 @@ SPECIALISED void sweep_tiles(const sweep *s, int64_t block, int64_t layer, vec *
                              const bool upward) {
     const rapel_cpu_decomposition *stage = s->stage;
     const rapel_pivot_table pivots = stage->pivots;
-    const real gain = upward ? gain_in_at(stage, layer) : (real)stage->gain_out;
+    const real gain = upward ? gain_in_at(stage, layer) : gain_out_at(stage, layer);
     const int64_t vectors = stage->row_vectors;
     const int64_t in_target = s->vectors_in_target;
     const int32_t *slot_of = stage->transform[0].mode_slots;
@@ -168,6 +168,7 @@ static void sweep_planes_up(const sweep *s, int64_t segment) {
             turn_block(s, block, slots, &ahead, true);
             analyse(&stage->transform[0], slots, &ahead);
             careful = exchange_careful_block(s, careful, block, layer, slots, true);
+            apply_mode_gains(stage, block, slots);
             sweep_tiles(s, block, layer, slots, segment_carries(s, segment), true);
         }
     }

@@ -8,15 +8,15 @@
 typedef struct {
     int64_t first;
     int count;
-    bool inner;          /* full, and without the first and last row */
+    bool inner;          /* full, and all its rows are alike */
     vec *rows[2][LANES]; /* heads and tails */
-    real gain_in[LANES];
+    real gain_in[LANES], gain_out[LANES];
 } row_block;
 
 static inline row_block row_block_at(const sweep *s, int64_t first) {
     row_block block;
     block.first = first;
-    block.inner = first > 0 && first + LANES < s->stage->spec.chain.n;
+    block.inner = !s->stage->spec.chain.rows && first > 0 && first + LANES < s->stage->spec.chain.n;
     block.count = (int)rapel_min(LANES, s->stage->spec.chain.n - first);
     for (int r = 0; r < LANES; r++) {
         const int64_t layer = first + rapel_min(r, block.count - 1);
@@ -24,6 +24,7 @@ static inline row_block row_block_at(const sweep *s, int64_t first) {
         block.rows[0][r] = row.head;
         block.rows[1][r] = row.tail;
         block.gain_in[r] = gain_in_at(s->stage, layer);
+        block.gain_out[r] = gain_out_at(s->stage, layer);
     }
     return block;
 }
@@ -81,7 +82,8 @@ SPECIALISED void sweep_any(const mode_run run, const sweep *s, const row_block *
     for (int64_t v = run.begin; v < run.end; v++) {
         const int64_t group = first_group + v;
         const int64_t early_rows = table.groups[group].depth - first;
-        const vec *early = pivots + (early_rows > 0 ? table.groups[group].start + first : 0);
+        const vec *early =
+            pivots + (early_rows > 0 ? table.groups[group].start + first * table.early_stride : 0);
         const vec limit = pivots[group];
         vec carry = run.carries[v];
         vec tile[LANES];
@@ -94,13 +96,14 @@ SPECIALISED void sweep_any(const mode_run run, const sweep *s, const row_block *
                 continue;
             }
             vec multiplier = limit;
-            if (r < early_rows) multiplier = early[r];
+            if (r < early_rows) multiplier = early[inner ? r : r * table.early_stride];
             if (!inner && first + r == table.n - 1) multiplier = pivots[table.group_count + group];
             if (upward)
                 run.rows[r][v] = carry =
                     eliminated(tile[r], carry, inner ? gain : block->gain_in[r], multiplier);
             else
-                tile[r] = carry = substituted(run.rows[r][v], carry, gain, multiplier);
+                tile[r] = carry = substituted(run.rows[r][v], carry,
+                                              inner ? gain : block->gain_out[r], multiplier);
         }
         run.carries[v] = carry;
         if (!upward) scatter_tile(tile, run.slots, run.slot_of + v * LANES);
@@ -174,6 +177,7 @@ static void sweep_rows_up(const sweep *s, int64_t segment) {
         load_bundle(&lines, &spec->source, s->arrays, slots);
         analyse(transform, slots, &ahead);
         exchange_careful_rows(s, &block, slots, true);
+        apply_mode_gains(s->stage, 0, slots);
         sweep_block(s, &block, slots, segment_carries(s, segment), &ahead, true);
     }
 }

@@ -202,7 +202,8 @@ static rapel_status describe_analysis(rapel_reduction *stage, const kept_rows *k
                               .target = spare,
                               .transforms = 1,
                               .line = {stage->row_line},
-                              .chain = rapel_chain_of_line(&(rapel_line){count, {end, end}}, 1),
+                              .passed = {stage->analysis_matrices[0] != NULL},
+                              .chain = rapel_chain_of_line(&(rapel_line){count, {end, end}}),
                               .spacing = 1,
                               .system = reduced_terms,
                               .context = system};

@@ -10,6 +10,8 @@ typedef struct {
     rapel_axis_order order; /* the last axis is eliminated, not transformed */
     int levels;             /* of FACR */
     double cost;            /* in the back end's unit */
+    bool unswept;           /* the last axis is transformed like the others */
+    int iterations;         /* of RAPEL_HOSKINS */
 } rapel_strategy;
 
 enum { RAPEL_MOST_FACR_LEVELS = 6 };
@@ -19,13 +21,46 @@ rapel_status rapel_choose_strategy(const rapel_grid *grid, const rapel_options *
                                    const rapel_backend_table *backend, const rapel_target *target,
                                    rapel_strategy *strategy);
 
+/* A schedule of no stages. */
+void rapel_begin_schedule(rapel_schedule *schedule, const rapel_grid *grid);
+
 /* All stages of a solve. `blocks` is NULL, or replaces the grid's operator. */
 rapel_status rapel_build_schedule(rapel_schedule *schedule, const rapel_grid *grid,
                                   const rapel_blocks *blocks, const rapel_strategy *strategy,
                                   rapel_arena *scratch);
 
+/* A compact stencil: a polynomial in the axes' second differences, and the weights of f and its
+ * undivided differences on the right side. */
+typedef struct {
+    double of_axes[8]; /* the coefficient of each set of axes, by their bits */
+    double plain, second, fourth, mixed;
+} rapel_compact;
+
+rapel_compact rapel_compact_of(const rapel_grid *grid);
+double rapel_compact_symbol(const rapel_compact *scheme, const double second_differences[3]);
+double rapel_compact_slope(const rapel_compact *scheme, const double second_differences[3],
+                           int axis);
+
+/* Whether every mode's links along this axis are safely positive. */
+bool rapel_compact_can_sweep(const rapel_grid *grid, int swept);
+
+static inline int rapel_compact_fewest_points(int order) {
+    return order == 4 ? 5 : 6;
+}
+
+/* With a compact stencil, these two find the right side in u. */
 rapel_status rapel_add_fourier(rapel_schedule *schedule, const rapel_grid *grid,
-                               rapel_axis_order order, rapel_arena *scratch);
+                               rapel_axis_order order, const rapel_compact *compact,
+                               rapel_arena *scratch);
+rapel_status rapel_add_diagonal(rapel_schedule *schedule, const rapel_grid *grid,
+                                const rapel_compact *compact, rapel_arena *scratch);
+
+rapel_status rapel_add_compact(rapel_schedule *schedule, const rapel_grid *grid,
+                               const rapel_strategy *strategy, rapel_arena *scratch);
+rapel_status rapel_add_wide(rapel_schedule *schedule, const rapel_grid *grid,
+                            const rapel_strategy *strategy, rapel_arena *scratch);
+rapel_status rapel_add_free_space(rapel_schedule *schedule, const rapel_grid *grid,
+                                  rapel_arena *scratch);
 rapel_status rapel_add_reduction(rapel_schedule *schedule, const rapel_grid *grid,
                                  const rapel_strategy *strategy, rapel_arena *scratch);
 rapel_status rapel_add_blocks(rapel_schedule *schedule, const rapel_grid *grid,
@@ -50,8 +85,19 @@ void rapel_count_facr(rapel_workload *work);
 int rapel_facr_most_levels(const rapel_line *line);
 
 /* Minus the eigenvalues of one axis, in units of the swept axis's spacing. */
-rapel_status rapel_axis_shifts(const rapel_grid_axis *axis, double swept_spacing,
+rapel_status rapel_axis_shifts(const rapel_grid *grid, int number, double swept_spacing,
                                rapel_arena *scratch, double **shifts);
+
+/* In u, once the axis's shifts have been found. */
+void rapel_add_axis_transform(rapel_schedule *schedule, const rapel_grid *grid, int number,
+                              bool forward);
+
+/* f with its boundary terms, into u. */
+void rapel_add_load(rapel_schedule *schedule, const rapel_grid *grid);
+
+/* Keeps the fastest axis first, and gives the place, 0 or 1, of the one that is to be transformed.
+ */
+rapel_axis_order rapel_order_for_pass(rapel_axis_order memory, int number, int *place);
 
 static inline rapel_stage *rapel_add_stage(rapel_schedule *schedule, rapel_stage_kind kind) {
     schedule->stages[schedule->count].kind = kind;

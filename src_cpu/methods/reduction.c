@@ -3,6 +3,17 @@
  * with a shift of its own. */
 #include "methods/methods.h"
 
+static rapel_status weigh_points(const rapel_grid_axis *axis, rapel_arena *scratch,
+                                 const double **result) {
+    double *weights = NULL;
+    double volume = 0;
+    RAPEL_NEW(weights, scratch, axis->line.n);
+    for (int64_t i = 0; i < axis->line.n; i++) volume += axis->rows[i].mass;
+    for (int64_t i = 0; i < axis->line.n; i++) weights[i] = axis->rows[i].mass / volume;
+    *result = weights;
+    return RAPEL_OK;
+}
+
 static rapel_status describe_planes(rapel_reduction *stage, const rapel_grid *grid,
                                     rapel_axis_order order, rapel_arena *scratch) {
     const rapel_grid_axis *along = &grid->axis[order.axis[0]];
@@ -10,19 +21,21 @@ static rapel_status describe_planes(rapel_reduction *stage, const rapel_grid *gr
     const rapel_grid_axis *across = &grid->axis[order.axis[2]];
     const double h = across->spacing;
     double *shifts = NULL;
-    RAPEL_TRY(rapel_axis_shifts(planes, h, scratch, &shifts));
+    RAPEL_TRY(rapel_axis_shifts(grid, order.axis[1], h, scratch, &shifts));
     for (int64_t k = 0; k < planes->line.n; k++) shifts[k] -= grid->lambda * h * h;
     const double ratio = h / along->spacing;
     *stage = (rapel_reduction){.source = rapel_grid_source(grid, order),
                                .rows = rapel_grid_view(grid, RAPEL_ARRAY_U, order),
                                .plane_line = planes->line,
-                               .chain = rapel_chain_per_volume(&along->line, ratio * ratio),
+                               .chain = rapel_grid_chain(along),
                                .plane_shifts = shifts,
                                .singular = rapel_grid_is_singular(grid),
                                .row_line = along->line,
-                               .mean_chain = rapel_chain_of_line(&across->line, 1),
+                               .mean_chain = rapel_grid_chain(across),
                                .mean_gain = h * h};
-    return RAPEL_OK;
+    if (along->rows && stage->singular)
+        RAPEL_TRY(weigh_points(along, scratch, &stage->row_weights));
+    return rapel_chain_per_mass(&stage->chain, ratio * ratio, scratch);
 }
 
 rapel_status rapel_add_reduction(rapel_schedule *schedule, const rapel_grid *grid,
@@ -34,8 +47,11 @@ rapel_status rapel_add_reduction(rapel_schedule *schedule, const rapel_grid *gri
     rapel_row_writer writer = rapel_row_writer_for(across->line.n, scratch);
     if (strategy->levels > 0) {
         double *mode_shifts = NULL;
-        RAPEL_TRY(rapel_axis_shifts(&grid->axis[strategy->order.axis[0]], across->spacing, scratch,
+        RAPEL_TRY(rapel_axis_shifts(grid, strategy->order.axis[0], across->spacing, scratch,
                                     &mode_shifts));
+        const rapel_basis *basis = grid->axis[strategy->order.axis[0]].basis;
+        stage->analysis_matrices[0] = basis ? basis->analysis : NULL;
+        stage->analysis_matrices[1] = basis ? basis->synthesis : NULL;
         RAPEL_TRY(
             rapel_write_facr(&writer, stage, &across->line, strategy->levels, gain, mode_shifts));
     } else {

@@ -4,8 +4,8 @@ find_library(FFTW_LIBRARY fftw3 REQUIRED)
 find_library(LAPACK_LIBRARY lapack REQUIRED)
 
 add_library(cuda_emulator SHARED
-  checker.cpp control.cpp counter.cpp cufft.cpp cusparse.cpp memory.cpp runtime.cpp streams.cpp
-  threads.cpp)
+  checker.cpp control.cpp counter.cpp cublas.cpp cufft.cpp cusparse.cpp memory.cpp runtime.cpp
+  streams.cpp threads.cpp)
 rapel_configure_target(cuda_emulator)
 target_include_directories(cuda_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_include_directories(cuda_emulator INTERFACE .)

@@ -7,15 +7,6 @@
 #include <omp.h>
 #endif
 
-typedef struct {
-    rapel_stage_kind kind;
-    union {
-        rapel_cpu_decomposition decomposition;
-        rapel_cpu_reduction reduction;
-        rapel_walls walls;
-    };
-} compiled_stage;
-
 struct rapel_program {
     rapel_arena tables;
     rapel_arena workspace_arena; /* apart, so that a new program can take it over */
@@ -28,7 +19,9 @@ struct rapel_program {
     rapel_member_strides member_strides;
     bool reports_offset;
     int stage_count;
-    compiled_stage *stages;
+    rapel_cpu_stage *stages;
+    rapel_stencil stencil;
+    int64_t work_at; /* the work array, in the shared part */
     int64_t shared_bytes, own_bytes;
 };
 
@@ -56,20 +49,6 @@ static void divide_threads(rapel_program *program, const rapel_schedule *schedul
     program->threads = threads;
 }
 
-static rapel_status compile_stage(const rapel_cpu_compiler *compiler, const rapel_stage *stage,
-                                  compiled_stage *compiled, rapel_workspace_size *size) {
-    compiled->kind = stage->kind;
-    switch (stage->kind) {
-    case RAPEL_STAGE_DECOMPOSE:
-        return rapel_cpu_compile_decomposition(compiler, &stage->decomposition,
-                                               &compiled->decomposition, size);
-    case RAPEL_STAGE_REDUCE:
-        return rapel_cpu_compile_reduction(compiler, &stage->reduction, &compiled->reduction, size);
-    case RAPEL_STAGE_WALLS: compiled->walls = stage->walls; break;
-    }
-    return RAPEL_OK;
-}
-
 static rapel_status compile_stages(rapel_program *program, const rapel_schedule *schedule,
                                    rapel_arena *scratch) {
     const rapel_cpu_compiler compiler = {program->kernels, program->precision,
@@ -78,10 +57,14 @@ static rapel_status compile_stages(rapel_program *program, const rapel_schedule 
     RAPEL_NEW(program->stages, &program->tables, schedule->count);
     for (int i = 0; i < schedule->count; i++) {
         rapel_workspace_size size = {0};
-        RAPEL_TRY(compile_stage(&compiler, &schedule->stages[i], &program->stages[i], &size));
+        RAPEL_TRY(
+            rapel_cpu_compile_stage(&compiler, &schedule->stages[i], &program->stages[i], &size));
         program->shared_bytes = rapel_max(program->shared_bytes, size.shared);
         program->own_bytes = rapel_max(program->own_bytes, size.own);
     }
+    program->work_at = rapel_workspace_take(
+        &program->shared_bytes, rapel_size_times(schedule->member_strides.array[RAPEL_ARRAY_WORK],
+                                                 rapel_real_size(program->precision)));
     return RAPEL_OK;
 }
 
@@ -130,7 +113,8 @@ static void start_threads(int threads) {
                                    .batch = schedule->batch,
                                    .member_strides = schedule->member_strides,
                                    .reports_offset = schedule->reports_offset,
-                                   .stage_count = schedule->count};
+                                   .stage_count = schedule->count,
+                                   .stencil = schedule->stencil};
         divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
         rapel_arena scratch = {0};
         rapel_status status = compile_stages(program, schedule, &scratch);
@@ -166,8 +150,9 @@ static void start_threads(int threads) {
         const rapel_range members =
             rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
         for (int64_t member = members.begin; member < members.end; member++) {
-            const rapel_arrays moved =
+            rapel_arrays moved =
                 rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
+            moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
             if (member > members.begin) rapel_team_wait(&team);
             task(program, context, &moved, &team);
         }
@@ -190,19 +175,9 @@ static void start_threads(int threads) {
                              const rapel_arrays *arrays, const rapel_team *team) {
         (void)context;
         for (int i = 0; i < program->stage_count; i++) {
-            const compiled_stage *stage = &program->stages[i];
             if (i > 0) rapel_team_wait(team);
-            switch (stage->kind) {
-            case RAPEL_STAGE_DECOMPOSE:
-                program->kernels->decompose(&stage->decomposition, arrays, team);
-                break;
-            case RAPEL_STAGE_REDUCE:
-                program->kernels->reduce(&stage->reduction, arrays, team);
-                break;
-            case RAPEL_STAGE_WALLS:
-                rapel_cpu_write_walls(&stage->walls, arrays, program->precision, team);
-                break;
-            }
+            rapel_cpu_run_stage(&program->stages[i], program->kernels, program->precision, arrays,
+                                team);
         }
     }
 
@@ -214,31 +189,26 @@ static void start_threads(int threads) {
         return RAPEL_OK;
     }
 
-    typedef struct {
-        const rapel_stencil *stencil;
-        const rapel_walls *walls;
-    } application;
-
     static void apply_member(const rapel_program *program, const void *context,
                              const rapel_arrays *arrays, const rapel_team *team) {
-        const application *job = context;
         const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
-        rapel_cpu_apply(job->stencil, arrays, program->precision, team);
-        rapel_cpu_write_walls(job->walls, &no_data, program->precision, team);
+        rapel_cpu_apply(&program->stencil, arrays, program->precision, team);
+        rapel_cpu_write_walls(context, &no_data, program->precision, team);
     }
 
-    static rapel_status apply(rapel_program *program, const rapel_stencil *stencil,
-                              const rapel_walls *walls, const rapel_call *call) {
-        for_each_member(program, &call->arrays, apply_member, &(application){stencil, walls});
+    static rapel_status apply(rapel_program *program, double lambda, const rapel_walls *walls,
+                              const rapel_call *call) {
+        program->stencil.lambda = lambda;
+        for_each_member(program, &call->arrays, apply_member, walls);
         return RAPEL_OK;
     }
 
-    static rapel_status measure(rapel_program *program, const rapel_stencil *stencil,
-                                const rapel_call *call, int64_t member, double offset,
-                                rapel_residual_sums *sums) {
+    static rapel_status measure(rapel_program *program, double lambda, const rapel_call *call,
+                                int64_t member, double offset, rapel_residual_sums *sums) {
         const rapel_arrays arrays = rapel_member_arrays(&call->arrays, &program->member_strides,
                                                         member, program->precision);
-        *sums = rapel_cpu_measure(stencil, &arrays, program->precision, offset);
+        program->stencil.lambda = lambda;
+        *sums = rapel_cpu_measure(&program->stencil, &arrays, program->precision, offset);
         return RAPEL_OK;
     }
 

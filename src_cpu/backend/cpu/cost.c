@@ -92,5 +92,6 @@ double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {
     const int64_t element = rapel_real_size(target->precision);
     const bool cached = rapel_view_points(&work->u) * element <= 1 << 19;
     const model m = {work, lanes, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
-    return work->reduces ? reduction_cost(&m) : fourier_cost(&m);
+    return (work->reduces ? reduction_cost(&m) : fourier_cost(&m)) +
+           work->matrix_products / (double)lanes;
 }

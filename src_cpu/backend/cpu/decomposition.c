@@ -37,6 +37,12 @@ static rapel_status list_careful_modes(const rapel_cpu_compiler *compiler,
     return rapel_arena_status(compiler->arena);
 }
 
+static bool transforms_alike(const rapel_decomposition *spec) {
+    const rapel_line *line = spec->line;
+    return spec->passed[0] == spec->passed[1] && line[0].n == line[1].n &&
+           line[0].end[0] == line[1].end[0] && line[0].end[1] == line[1].end[1];
+}
+
 static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
                                     rapel_cpu_decomposition *stage) {
     const rapel_decomposition *spec = &stage->spec;
@@ -46,10 +52,31 @@ static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
     stage->offset_gain = 1;
     for (int axis = 0; axis < spec->transforms; axis++) {
         rapel_transform *transform = &stage->transform[axis];
-        RAPEL_TRY(rapel_cpu_plan_transform(compiler, &spec->line[axis], transform));
+        if (axis == 1 && transforms_alike(spec))
+            *transform = stage->transform[0];
+        else
+            RAPEL_TRY(rapel_cpu_plan_transform(compiler, &spec->line[axis], spec->passed[axis],
+                                               transform));
         stage->gain_in /= transform->round_trip_gain;
         stage->offset_gain /= transform->constant_gain;
     }
+    return RAPEL_OK;
+}
+
+static rapel_status tabulate_gains(const rapel_cpu_compiler *compiler,
+                                   rapel_cpu_decomposition *stage) {
+    const rapel_decomposition *spec = &stage->spec;
+    const int64_t lanes = compiler->kernels->lanes;
+    const int64_t n = spec->target.n[0];
+    void *gains = NULL;
+    RAPEL_TRY(rapel_arena_bulk(compiler->arena, stage->row_blocks * n * lanes,
+                               rapel_real_size(compiler->precision), &gains));
+    for (int64_t i = 0; i < stage->row_blocks * n * lanes && gains; i++) {
+        const int64_t k1 = rapel_min(i / lanes / n * lanes + i % lanes, spec->target.n[1] - 1);
+        rapel_real_set(gains, i, compiler->precision,
+                       spec->system(spec->context, i / lanes % n, k1).gain);
+    }
+    stage->mode_gains = gains;
     return RAPEL_OK;
 }
 
@@ -109,6 +136,7 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
     RAPEL_TRY(plan_transforms(compiler, stage));
     RAPEL_TRY(list_careful_modes(compiler, stage, &careful));
     *workspace = lay_out_workspace(compiler, stage, careful);
+    if (spec->has_gains) RAPEL_TRY(tabulate_gains(compiler, stage));
     if (spec->transforms > 0) {
         const rapel_pivot_request request = {.chain = &spec->chain,
                                              .precision = compiler->precision,

@@ -1,6 +1,39 @@
 #include "backend/cpu/stages.h"
 
 #include <math.h>
+#include <string.h>
+
+static bool has_face_terms(const rapel_source *source, const rapel_arrays *arrays,
+                           const int64_t at[3]) {
+    for (int side = 2; side < RAPEL_SIDE_COUNT; side++) {
+        const rapel_face *face = &source->face[side / 2][side % 2];
+        if (face->weight != 0 && arrays->boundary[face->data] &&
+            at[side / 2] == rapel_view_edge(&source->view, side / 2, side % 2))
+            return true;
+    }
+    return false;
+}
+
+void rapel_cpu_load(const rapel_load *stage, const rapel_arrays *arrays, rapel_precision precision,
+                    const rapel_team *team) {
+    if (stage->only_in_place && !rapel_is_in_place(arrays)) return;
+    const rapel_view *from = &stage->source.view;
+    const rapel_view *to = &stage->target;
+    const int64_t size = rapel_real_size(precision);
+    const rapel_range rows = rapel_team_share(team, to->n[1] * to->n[2]);
+    for (int64_t row = rows.begin; row < rows.end; row++) {
+        int64_t at[3] = {0, row % to->n[1], row / to->n[1]};
+        const bool plain = from->stride[0] == 1 && to->stride[0] == 1 && to->n[0] > 2 &&
+                           !has_face_terms(&stage->source, arrays, at);
+        if (plain)
+            memmove((char *)arrays->array[to->array] + (rapel_view_offset(to, at) + 1) * size,
+                    (const char *)arrays->array[from->array] +
+                        (rapel_view_offset(from, at) + 1) * size,
+                    (size_t)((to->n[0] - 2) * size));
+        for (; at[0] < to->n[0]; at[0] += plain ? to->n[0] - 1 : 1)
+            rapel_load_point(stage, arrays, precision, at);
+    }
+}
 
 void rapel_cpu_write_walls(const rapel_walls *walls, const rapel_arrays *arrays,
                            rapel_precision precision, const rapel_team *team) {

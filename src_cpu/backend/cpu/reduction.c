@@ -75,7 +75,16 @@ static rapel_status plan_analysis(const rapel_cpu_compiler *compiler, rapel_cpu_
     analysis.target.stride[0] = 1;
     analysis.target.stride[2] = stage->spare_pitch;
     analysis.source.view = analysis.target;
-    return rapel_cpu_compile_decomposition(compiler, &analysis, &stage->analysis, size);
+    RAPEL_TRY(rapel_cpu_compile_decomposition(compiler, &analysis, &stage->analysis, size));
+    const rapel_view rows = {RAPEL_ARRAY_WORK,
+                             0,
+                             {analysis.target.n[0], analysis.target.n[2], 1},
+                             {1, stage->spare_pitch}};
+    for (int way = 0; way < 2 && analysis.passed[0]; way++)
+        RAPEL_TRY(rapel_cpu_compile_product(
+            compiler, &(rapel_product){rows, 0, stage->spec.analysis_matrices[way]},
+            &stage->analysis_products[way], size));
+    return RAPEL_OK;
 }
 
 rapel_status rapel_cpu_compile_reduction(const rapel_cpu_compiler *whole_team,
@@ -95,13 +104,15 @@ rapel_status rapel_cpu_compile_reduction(const rapel_cpu_compiler *whole_team,
     RAPEL_TRY(plan_roots(&compiler, stage, &spare_rows));
     if (spec->analyses) RAPEL_TRY(plan_analysis(&compiler, stage, size));
     if (spec->rows.n[1] > 1)
-        RAPEL_TRY(rapel_cpu_plan_transform(&compiler, &spec->plane_line, &stage->plane_transform));
+        RAPEL_TRY(
+            rapel_cpu_plan_transform(&compiler, &spec->plane_line, false, &stage->plane_transform));
     if (spec->chain.has_mass_matrix)
         RAPEL_TRY(rapel_chain_mass_band(&spec->chain, compiler.precision, compiler.arena,
                                         &stage->mass_band));
 
-    const int64_t slots = rapel_max(stage->spare_pitch, stage->plane_transform.slot_count);
-    stage->forward_at = rapel_workspace_take(&size->own, slots * vector);
+    if (spec->row_weights) RAPEL_KEEP(stage->spec.row_weights, compiler.arena, spec->rows.n[0]);
+    size->own = rapel_max(size->own, stage->plane_transform.slot_count * vector);
+    stage->forward_at = rapel_workspace_take(&size->own, stage->spare_pitch * vector);
     stage->lanes_at = rapel_workspace_take(&size->own, lanes * RAPEL_CHUNK_VECTORS * vector);
     stage->spare_at = rapel_workspace_take(
         &size->shared, rapel_size_times(spare_rows, stage->spare_pitch * element));

@@ -11,6 +11,31 @@ typedef struct {
     rapel_arena *arena, *scratch;
 } rapel_cpu_compiler;
 
+typedef struct {
+    rapel_stage spec;
+    union {
+        rapel_cpu_decomposition decomposition;
+        rapel_cpu_reduction reduction;
+        rapel_transform transform;
+        rapel_cpu_product product;
+        const void *factors;
+    };
+} rapel_cpu_stage;
+
+rapel_status rapel_cpu_compile_stage(const rapel_cpu_compiler *compiler, const rapel_stage *spec,
+                                     rapel_cpu_stage *stage, rapel_workspace_size *size);
+void rapel_cpu_run_stage(const rapel_cpu_stage *stage, const rapel_kernels *kernels,
+                         rapel_precision precision, const rapel_arrays *arrays,
+                         const rapel_team *team);
+
+rapel_status rapel_cpu_keep_rounded(const rapel_cpu_compiler *compiler, const double *values,
+                                    int64_t count, const void **kept);
+
+/* A product works at the start of each thread's own workspace. */
+rapel_status rapel_cpu_compile_product(const rapel_cpu_compiler *compiler,
+                                       const rapel_product *spec, rapel_cpu_product *stage,
+                                       rapel_workspace_size *size);
+
 rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              const rapel_decomposition *spec,
                                              rapel_cpu_decomposition *stage,
@@ -21,16 +46,19 @@ rapel_status rapel_cpu_compile_reduction(const rapel_cpu_compiler *whole_team,
                                          rapel_workspace_size *size);
 
 static inline rapel_status rapel_cpu_plan_transform(const rapel_cpu_compiler *compiler,
-                                                    const rapel_line *line,
+                                                    const rapel_line *line, bool passed,
                                                     rapel_transform *transform) {
     const rapel_transform_target target = {compiler->precision, compiler->kernels->lanes,
                                            compiler->kernels->widest_radix};
-    return rapel_transform_create(transform, line, &target, compiler->arena, compiler->scratch);
+    return rapel_transform_create(transform, line, passed, &target, compiler->arena,
+                                  compiler->scratch);
 }
 
 double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target);
 
 /* Passes over single points, which need no tables. They serve one member. */
+void rapel_cpu_load(const rapel_load *stage, const rapel_arrays *arrays, rapel_precision precision,
+                    const rapel_team *team);
 void rapel_cpu_write_walls(const rapel_walls *walls, const rapel_arrays *arrays,
                            rapel_precision precision, const rapel_team *team);
 void rapel_cpu_apply(const rapel_stencil *stencil, const rapel_arrays *arrays,

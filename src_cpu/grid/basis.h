@@ -1,0 +1,9 @@
+/* The modes of an axis that has no fast transform, from LAPACK. */
+#pragma once
+
+#include "grid/grid.h"
+
+/* Fills the axis's basis, unless an earlier call has. With `count` above one there is a set of
+ * modes for each of the shifts, which multiply the rows' bends. */
+rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_shifts, int64_t count,
+                              rapel_arena *scratch);
