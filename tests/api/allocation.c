@@ -27,21 +27,35 @@ static void watch(int64_t failing) {
 }
 
 static rapel_problem sample(int which) {
+    const rapel_axis robin = {7, 0, 1, .boundary = {RAPEL_ROBIN}, .robin = {{1, 1}}};
+    const rapel_axis radius = {6, 0, 1, .boundary = {RAPEL_POLE}};
+    const rapel_axis unbounded = {6, 0, 1, .boundary = {RAPEL_FREE, RAPEL_FREE}};
+    const rapel_axis nodes = axis_of(NODES_DD, 12, 1);
     const rapel_problem problems[] = {
         {1, {axis_of(PP, 20, 1)}},
         {2, {axis_of(NODES_DD, 135, 1), axis_of(NN, 21, 1)}},
         {2, {axis_of(NN, 12, 1), axis_of(PP, 21, 1)}},
         {3,
          {axis_of(DN, 9, 1), axis_of(NODES_ND, 8, 1), axis_of(PP, 11, 1)},
-         .lambda = variant_takes_positive_lambda() ? 99 : -1}};
+         .lambda = variant_takes_positive_lambda() ? 99 : -1},
+        {2, {nodes, robin}},
+        {3, {robin, robin, robin}},
+        {3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL},
+        {2, {nodes, nodes}, .order = 6},
+        {2, {nodes, nodes}, .stencil = RAPEL_SPECTRAL},
+        {2, {unbounded, unbounded}},
+        {2, {nodes, nodes}, .order = 8}};
     return problems[which];
 }
 
-enum { SAMPLES = 4 };
+/* Only the first five suit every method. */
+static int sample_count(void) {
+    return variant.method == RAPEL_METHOD_AUTO ? 11 : 5;
+}
 
 static void each_allocation_of_a_plan_fails_in_turn(void **state) {
     (void)state;
-    for (int which = 0; which < SAMPLES; which++) {
+    for (int which = 0; which < sample_count(); which++) {
         const rapel_problem problem = sample(which);
         for (int64_t failing = 1;; failing++) {
             rapel_plan *plan = NULL;
@@ -83,13 +97,13 @@ static void a_failed_change_of_lambda_leaves_the_plan_working(void **state) {
 
 static void a_thousand_solves_allocate_nothing(void **state) {
     (void)state;
-    for (int which = 0; which < SAMPLES; which++) {
+    for (int which = 0; which < sample_count(); which++) {
         const rapel_problem problem = sample(which);
-        fields input = random_fields(&problem, 1, true, 1);
+        fields input = random_fields(&problem, 1, problem.stencil != RAPEL_SPECTRAL, 1);
         trial run = begin_trial(&input, (usage){.threads = 1 + which % 2});
         int failures = 0;
         watch(0);
-        for (int repeat = 0; repeat < 1000 / SAMPLES; repeat++)
+        for (int repeat = 0; repeat < 1000 / sample_count(); repeat++)
             failures +=
                 rapel_solve(run.plan, array_pointer(&run.f), trial_u(&run), &run.args) != RAPEL_OK;
         watching = false;

@@ -41,14 +41,43 @@ static void bad_problems(void **state) {
     REFUSED(problem.geometry = (rapel_geometry)9, RAPEL_ERROR_ARGUMENT, "geometry");
 }
 
-static void reserved_features(void **state) {
+static void bad_coordinates_and_coefficients(void **state) {
     (void)state;
-    static const double faces[7] = {0, 1, 2, 3, 4, 5, 6};
+    const double wrong[] = {2, 1, NAN, INFINITY};
+    for (int i = 0; i < COUNT(wrong); i++) {
+        const double faces[6] = {0, 1, 2, wrong[i], 4, 5};
+        REFUSED(problem.axis[1].coordinates = faces, RAPEL_ERROR_ARGUMENT,
+                "axis[1].coordinates[3]");
+    }
+    const double with_zero[7] = {1, 1, 0, 1, 1, 1, 1};
+    const double with_nan[7] = {1, 1, 1, 1, NAN, 1, 1};
+    const double strong[7] = {0, 0, 0, 100, 0, 0, 0};
+    const double ones[7] = {1, 1, 1, 1, 1, 1, 1};
+    REFUSED(problem.axis[0].a = with_zero, RAPEL_ERROR_ARGUMENT, "axis[0].a[2]");
+    REFUSED(problem.axis[1].k = with_zero, RAPEL_ERROR_ARGUMENT, "axis[1].k[2]");
+    REFUSED(problem.axis[0].b = with_nan, RAPEL_ERROR_ARGUMENT, "axis[0].b[4]");
+    REFUSED(problem.axis[1].c = with_nan, RAPEL_ERROR_ARGUMENT, "axis[1].c[4]");
+    REFUSED(problem.axis[0].a = problem.axis[0].k = ones, RAPEL_ERROR_ARGUMENT, "axis[0].k");
+    REFUSED(problem.axis[0].b = strong, RAPEL_ERROR_UNSUPPORTED, "axis[0].b[3]: convection");
+    REFUSED((problem.axis[0] = axis_of(PP, 6, 1), problem.axis[0].b = ones),
+            RAPEL_ERROR_UNSUPPORTED, "net drift");
+    REFUSED(problem.axis[0].boundary[1] = RAPEL_ROBIN, RAPEL_ERROR_ARGUMENT, "axis[0].robin[1]");
+}
+
+static void bad_geometries_and_orders(void **state) {
+    (void)state;
     static const uint8_t mask[30] = {1};
-    REFUSED(problem.axis[0].coordinates = faces, RAPEL_ERROR_UNSUPPORTED, "axis[0].coordinates");
-    REFUSED(problem.axis[0].boundary[0] = RAPEL_ROBIN, RAPEL_ERROR_UNSUPPORTED, "RAPEL_ROBIN");
-    REFUSED(problem.order = 4, RAPEL_ERROR_UNSUPPORTED, "order");
-    REFUSED(problem.geometry = RAPEL_SPHERE, RAPEL_ERROR_UNSUPPORTED, "geometry");
+    REFUSED(problem.axis[0].boundary[0] = RAPEL_POLE, RAPEL_ERROR_ARGUMENT, "axis[0].boundary[0]");
+    REFUSED(problem.geometry = RAPEL_SPHERE, RAPEL_ERROR_ARGUMENT, "must be RAPEL_POLE");
+    REFUSED((problem.geometry = RAPEL_CYLINDRICAL, problem.axis[0].lo = -1), RAPEL_ERROR_ARGUMENT,
+            "a radius starts at 0");
+    REFUSED(problem.axis[1].boundary[0] = RAPEL_FREE, RAPEL_ERROR_UNSUPPORTED, "RAPEL_FREE");
+    REFUSED(problem.order = 3, RAPEL_ERROR_ARGUMENT, "order");
+    REFUSED(problem.order = 12, RAPEL_ERROR_UNSUPPORTED, "order");
+    REFUSED(problem.order = 6, RAPEL_ERROR_UNSUPPORTED, "Dirichlet nodes");
+    REFUSED((problem.order = 4, problem.axis[0].n = 4), RAPEL_ERROR_UNSUPPORTED, "axis[0].n");
+    REFUSED(problem.wall_points = 8, RAPEL_ERROR_ARGUMENT, "wall_points");
+    REFUSED(problem.f_is_corrected = 1, RAPEL_ERROR_ARGUMENT, "f_is_corrected");
     REFUSED(problem.mask = mask, RAPEL_ERROR_UNSUPPORTED, "mask");
 }
 
@@ -169,7 +198,8 @@ static void overlap_is_decided_exactly(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_problems),
-        cmocka_unit_test(reserved_features),
+        cmocka_unit_test(bad_coordinates_and_coefficients),
+        cmocka_unit_test(bad_geometries_and_orders),
         cmocka_unit_test(bad_options),
         cmocka_unit_test(absurd_sizes),
         cmocka_unit_test(resonance),

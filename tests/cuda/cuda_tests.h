@@ -7,9 +7,9 @@
 
 #define require_cuda(call) require((call) == cudaSuccess, "%s failed", #call)
 
-enum { SAMPLE_PLANS = 7 };
+enum { SAMPLE_PLANS = 9 };
 
-/* Between them they use every kernel and library. Sets the variant's method and engine. */
+/* Between them they use every method and library. Sets the variant's method and engine. */
 fields sample_plan(int which);
 
 /* The variant goes back to how the program started. */

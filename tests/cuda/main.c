@@ -4,8 +4,10 @@ static rapel_options initial;
 
 fields sample_plan(int which) {
     static const rapel_method methods[SAMPLE_PLANS] = {
-        RAPEL_FOURIER,         RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN,
-        RAPEL_BUNEMAN_COMPACT, RAPEL_FACR,    RAPEL_BUNEMAN};
+        RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT,
+        RAPEL_FACR,    RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN};
+    const rapel_axis robin = {5, 0, 5, .boundary = {RAPEL_ROBIN}, .robin = {{1, 1}}};
+    const rapel_axis radius = {4, 0, 2, .boundary = {RAPEL_POLE}};
     const rapel_problem problems[SAMPLE_PLANS] = {
         {2, {axis_of(NN, 9, 9), axis_of(NN, 20, 20)}},
         {3, {axis_of(NODES_DD, 5, 4), axis_of(DN, 4, 4), axis_of(PP, 9, 9)}},
@@ -13,6 +15,8 @@ fields sample_plan(int which) {
         {2, {axis_of(PP, 9, 9), axis_of(NN, 19, 19)}},
         {3, {axis_of(DD, 5, 5), axis_of(NN, 4, 4), axis_of(NODES_DN, 6, 5)}},
         {2, {axis_of(NN, 9, 9), axis_of(DN, 13, 13)}, .lambda = -1},
+        {2, {robin, robin}},
+        {3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL},
         {2, {axis_of(PP, 6, 6), axis_of(NN, 7, 7)}}};
     variant.method = methods[which];
     variant.tridiagonal = which == SAMPLE_PLANS - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;

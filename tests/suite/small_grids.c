@@ -1,5 +1,6 @@
 /* Against the assembled matrix. */
 #include "suite/suite.h"
+#include "support/general_axes.h"
 
 static const usage plain = {0};
 
@@ -64,6 +65,27 @@ static void every_pair_of_layouts(void **state) {
             for (layout_kind u = PACKED; u < LAYOUT_KINDS; u++)
                 check_problem(&problems[i], 2, (usage){f, u});
         }
+}
+
+static void one_general_axis_anywhere(void **state) {
+    (void)state;
+    for (int dims = 1, count = 0; dims <= 3; dims++)
+        for (int axis = 0; axis < dims; axis++)
+            for (int kind = 0; kind < AXIS_KINDS; kind++, count++) {
+                rapel_problem problem = {dims,
+                                         {axis_of(NN, 5, 1),
+                                          axis_of(count % 2 ? PP : NODES_DN, 6, 1),
+                                          axis_of(NN, 3, 1)}};
+                problem.axis[axis] = axis_of(kind, 9 + count % 11, 1);
+                stretch(&problem, axis, 0.7);
+                check_problem(&problem, 1, plain);
+                give_coefficients(&problem, axis, (form)(1 + count % (COEFFICIENT_FORMS - 1)));
+                if (count % 3 == 0 && kind % SIDE_PAIRS != PP)
+                    make_robin(&problem.axis[axis], count % 2, 2, 0.5);
+                check_problem(&problem, 2,
+                              (usage){.f_layout = (layout_kind)(count % LAYOUT_KINDS),
+                                      .in_place = count % 2});
+            }
 }
 
 static void indefinite_problems(void **state) {
@@ -140,6 +162,7 @@ int run_small_grids(void) {
         cmocka_unit_test(every_length_on_every_axis),
         cmocka_unit_test(all_triples_of_sides),
         cmocka_unit_test(every_pair_of_layouts),
+        cmocka_unit_test(one_general_axis_anywhere),
         cmocka_unit_test(indefinite_problems),
         cmocka_unit_test(a_zero_diagonal),
         cmocka_unit_test(extreme_shifts_and_spacings),

@@ -34,8 +34,13 @@ double axis_spacing(const rapel_axis *axis) {
 
 bool is_singular(const rapel_problem *problem) {
     for (int axis = 0; axis < problem->dims; axis++)
-        for (int side = 0; side < 2; side++)
-            if (problem->axis[axis].boundary[side] == RAPEL_DIRICHLET) return false;
+        for (int side = 0; side < 2; side++) {
+            const rapel_axis *line = &problem->axis[axis];
+            const rapel_boundary kind = line->boundary[side];
+            if (kind == RAPEL_DIRICHLET || kind == RAPEL_FREE || line->c ||
+                (kind == RAPEL_ROBIN && line->robin[side].alpha != 0))
+                return false;
+        }
     return problem->lambda == 0;
 }
 
@@ -45,12 +50,16 @@ static double *random_array(int64_t count, uint64_t *seed) {
     return values;
 }
 
+static bool takes_data(rapel_boundary kind) {
+    return kind == RAPEL_DIRICHLET || kind == RAPEL_NEUMANN || kind == RAPEL_ROBIN;
+}
+
 fields random_fields(const rapel_problem *problem, int64_t batch, bool with_data, uint64_t seed) {
     fields input = {.problem = *problem, .batch = batch};
     input.f = random_array(batch * problem_points(problem), &seed);
     for (int axis = 0; axis < problem->dims && with_data; axis++)
         for (int side = 0; side < 2; side++)
-            if (problem->axis[axis].boundary[side] != RAPEL_PERIODIC)
+            if (takes_data(problem->axis[axis].boundary[side]))
                 input.boundary[axis][side] =
                     random_array(batch * side_points(problem, axis), &seed);
     return input;
@@ -72,14 +81,19 @@ void free_solution(solution *output) {
 }
 
 const char *describe(const rapel_problem *problem) {
-    static _Thread_local char text[256];
-    int used = snprintf(text, sizeof text, "lambda %g", problem->lambda);
+    static const char letters[] = "DNPROF";
+    static _Thread_local char text[512];
+    int used = snprintf(text, sizeof text, "geometry %d, order %d, lambda %g", problem->geometry,
+                        problem->order, problem->lambda);
     for (int i = 0; i < problem->dims; i++) {
         const rapel_axis *axis = &problem->axis[i];
-        used +=
-            snprintf(text + used, sizeof text - (size_t)used, ", %lld %s %c%c over %g",
-                     (long long)axis->n, axis->centering == RAPEL_NODES ? "nodes" : "cells",
-                     "DNP"[axis->boundary[0]], "DNP"[axis->boundary[1]], axis -> hi - axis -> lo);
+        used += snprintf(text + used, sizeof text - (size_t)used, ", %lld %s %c%c over %g%s%s",
+                         (long long)axis->n, axis->centering == RAPEL_NODES ? "nodes" : "cells",
+                         letters[axis->boundary[0]], letters[axis->boundary[1]],
+                         axis->hi - axis->lo, axis->coordinates ? " stretched" : "",
+                         axis->a   ? " with a"
+                         : axis->k ? " with k"
+                                   : "");
     }
     return text;
 }

@@ -1,0 +1,21 @@
+/* The finite-volume equations, one point at a time, from the geometry of its cell. */
+#pragma once
+
+#include "support/fields.h"
+
+typedef long double wide;
+
+/* value[0] is the row's sum and the other entries multiply differences from the centre, so that
+ * even long double does not lose a small lambda in the diagonal. */
+typedef struct {
+    int count;
+    int64_t column[7];
+    wide value[7];
+    wide data_weight[3][2];
+    bool fixed;    /* a Dirichlet node */
+    wide volume;   /* its weight in the mean */
+    int64_t owner; /* the first point at the same place, which differs only on a pole */
+} equation;
+
+equation equation_at(const rapel_problem *problem, int64_t point);
+wide right_side_at(const fields *input, const equation *row, int64_t member);
