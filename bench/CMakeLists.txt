@@ -13,7 +13,8 @@ function(rapel_benchmark name)
   target_link_libraries(${name} PRIVATE bench_support ${given_LIBRARIES})
 endfunction()
 
-rapel_benchmark(rapel_bench SOURCES fftw_thomas.c main.cpp timings.cpp LIBRARIES ${FFTW_LIBRARY} m)
+rapel_benchmark(rapel_bench SOURCES fftw_thomas.c main.cpp separable.cpp timings.cpp
+  LIBRARIES ${FFTW_LIBRARY} m)
 # The peer gets this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
   set_source_files_properties(fftw_thomas.c PROPERTIES

@@ -1,5 +1,6 @@
 // What is timed. Peers run in the same process, next to rapel, so that ratios mean something.
 #include "registry.hpp"
+#include "separable.hpp"
 #include "timings.hpp"
 
 namespace {
@@ -68,5 +69,6 @@ int main(int count, char **words) {
     for (const Size size : {Size{1024, 1024}, {1023, 1023}, {127, 127, 127}})
         in_rounds("methods", [&] { add_methods({size, Sides::dirichlet_nodes}); });
 
+    add_separable_timings();
     return run_timings(count, words);
 }

@@ -6,7 +6,8 @@
 #include <random>
 
 std::string Shape::name() const {
-    static const char *const side_names[] = {"neumann", "dirichlet", "periodic", "channel"};
+    static const char *const side_names[] = {"neumann", "dirichlet", "periodic", "channel",
+                                             "neumann_channel"};
     std::string text = side_names[static_cast<int>(sides)];
     for (int axis = 0; axis < dims(); axis++)
         text += (axis == 0 ? "/" : "x") + std::to_string(intervals[axis]);
@@ -15,7 +16,8 @@ std::string Shape::name() const {
 
 rapel_boundary Shape::boundary(int axis) const {
     static const rapel_boundary kinds[] = {RAPEL_NEUMANN, RAPEL_DIRICHLET, RAPEL_PERIODIC,
-                                           RAPEL_PERIODIC};
+                                           RAPEL_PERIODIC, RAPEL_PERIODIC};
+    if (sides == Sides::neumann_channel && axis == dims() - 1) return RAPEL_NEUMANN;
     return sides == Sides::channel && axis == dims() - 1 ? RAPEL_DIRICHLET
                                                          : kinds[static_cast<int>(sides)];
 }
@@ -34,16 +36,6 @@ rapel_problem Shape::problem() const {
 }
 
 namespace {
-
-template <typename Real>
-Buffer<Real> allocate(int64_t count) {
-    const size_t alignment = 64;
-    const size_t bytes = (static_cast<size_t>(count) * sizeof(Real) / alignment + 1) * alignment;
-    Buffer<Real> buffer(static_cast<Real *>(std::aligned_alloc(alignment, bytes)), std::free);
-    if (!buffer) throw std::bad_alloc();
-    std::fill_n(buffer.get(), count, Real(0));
-    return buffer;
-}
 
 template <typename Visit>
 void for_each_unknown(const Shape &shape, Visit visit) {
@@ -83,7 +75,7 @@ Fields<Real>::Fields(const Shape &grid)
 
 template <typename Real>
 Fields<Real> &Fields<Real>::of(const Shape &shape) {
-    static std::unique_ptr<Fields> kept[4];
+    static std::unique_ptr<Fields> kept[5];
     auto &latest = kept[static_cast<int>(shape.sides)];
     if (!latest || latest->shape.name() != shape.name()) {
         latest.reset();

@@ -3,13 +3,14 @@
 
 #include <rapel.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <memory>
 #include <string>
 
-// A channel is periodic, but for Dirichlet walls on the cells of its last axis.
-enum class Sides { neumann_cells, dirichlet_nodes, periodic, channel };
+// A channel is periodic, but for walls on the cells of its last axis: Dirichlet unless named.
+enum class Sides { neumann_cells, dirichlet_nodes, periodic, channel, neumann_channel };
 
 // Unit spacing, so that a thin grid is not also stretched.
 struct Shape {
@@ -29,6 +30,16 @@ struct Shape {
 
 template <typename Real>
 using Buffer = std::unique_ptr<Real[], decltype(&std::free)>;
+
+template <typename Real>
+Buffer<Real> allocate(int64_t count) {
+    const size_t alignment = 64;
+    const size_t bytes = (static_cast<size_t>(count) * sizeof(Real) / alignment + 1) * alignment;
+    Buffer<Real> buffer(static_cast<Real *>(std::aligned_alloc(alignment, bytes)), std::free);
+    if (!buffer) throw std::bad_alloc();
+    std::fill_n(buffer.get(), count, Real(0));
+    return buffer;
+}
 
 // A known u and the f that it solves, shared by all solvers of one shape.
 template <typename Real>

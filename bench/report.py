@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-BASELINES = ("fftw_thomas", "cufft_cusparse")
+BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2")
 NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning")
 
 
@@ -40,7 +40,7 @@ def time_cell(column: Column, solver: str) -> str:
     text = f"{time:.1f}" if time >= 1 else f"{time:.2g}"
     for baseline in BASELINES:
         if baseline in column and solver not in NOT_SOLVERS:
-            text += f" ({column[baseline].nanoseconds / time:.1f}x)"
+            text += f" ({column[baseline].nanoseconds / time:.2g}x)"
     return text
 
 
