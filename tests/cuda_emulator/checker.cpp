@@ -171,6 +171,11 @@ void __tsan_write_range(void *at, size_t bytes) {
     emulator::on_access(at, bytes, 1, true);
 }
 
+// The guard of a static variable in host code.
+char __tsan_atomic8_load(const volatile char *at, int /*order*/) {
+    return __atomic_load_n(at, __ATOMIC_SEQ_CST);
+}
+
 void __tsan_init() {
     emulator::state().checking = true;
 }
