@@ -13,12 +13,30 @@ function(rapel_benchmark name)
   target_link_libraries(${name} PRIVATE bench_support ${given_LIBRARIES})
 endfunction()
 
-rapel_benchmark(rapel_bench SOURCES fftw_thomas.c main.cpp separable.cpp timings.cpp
+rapel_benchmark(rapel_bench SOURCES fftw_thomas.c main.cpp regions.cpp separable.cpp timings.cpp
   LIBRARIES ${FFTW_LIBRARY} m)
 # The peer gets this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
   set_source_files_properties(fftw_thomas.c PROPERTIES
     COMPILE_OPTIONS "-march=native;-ffp-contract=fast")
+endif()
+
+if(TARGET rapel_classic)
+  target_sources(rapel_bench PRIVATE classic.cpp)
+  target_compile_definitions(rapel_bench PRIVATE WITH_CLASSIC)
+  target_link_libraries(rapel_bench PRIVATE rapel_classic)
+endif()
+
+find_package(MPI COMPONENTS C QUIET)
+find_library(HYPRE_LIBRARY HYPRE)
+find_path(HYPRE_HEADERS HYPRE_struct_ls.h PATH_SUFFIXES hypre)
+if(HYPRE_LIBRARY AND HYPRE_HEADERS AND MPI_C_FOUND)
+  target_sources(rapel_bench PRIVATE hypre_pfmg.c)
+  target_compile_definitions(rapel_bench PRIVATE WITH_HYPRE)
+  target_include_directories(rapel_bench SYSTEM PRIVATE ${HYPRE_HEADERS})
+  target_link_libraries(rapel_bench PRIVATE ${HYPRE_LIBRARY} MPI::MPI_C)
+else()
+  rapel_skip("hypre in the benchmark" "hypre or MPI was not found")
 endif()
 
 set(device_sources cufft_cusparse.cpp device_main.cpp)

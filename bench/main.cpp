@@ -1,6 +1,6 @@
 // What is timed. Peers run in the same process, next to rapel, so that ratios mean something.
 #include "registry.hpp"
-#include "separable.hpp"
+#include "tables.hpp"
 #include "timings.hpp"
 
 namespace {
@@ -70,5 +70,9 @@ int main(int count, char **words) {
         in_rounds("methods", [&] { add_methods({size, Sides::dirichlet_nodes}); });
 
     add_separable_timings();
+    add_region_timings();
+#ifdef WITH_CLASSIC
+    add_classic_timings();
+#endif
     return run_timings(count, words);
 }

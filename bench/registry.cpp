@@ -9,7 +9,12 @@ const char *table = "";
 
 benchmark::internal::Benchmark *add_timing(const Shape &shape, const std::string &solver,
                                            const std::function<void(benchmark::State &)> &run) {
-    const std::string name = std::string(table) + "/" + shape.name() + "/" + solver;
+    return add_timing(shape.name(), solver, run);
+}
+
+benchmark::internal::Benchmark *add_timing(const std::string &column, const std::string &solver,
+                                           const std::function<void(benchmark::State &)> &run) {
+    const std::string name = std::string(table) + "/" + column + "/" + solver;
     return benchmark::RegisterBenchmark(name.c_str(), run)->Unit(benchmark::kMillisecond);
 }
 

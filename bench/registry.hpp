@@ -10,6 +10,10 @@
 benchmark::internal::Benchmark *add_timing(const Shape &shape, const std::string &solver,
                                            const std::function<void(benchmark::State &)> &run);
 
+// The same with <sides>/<size> given.
+benchmark::internal::Benchmark *add_timing(const std::string &column, const std::string &solver,
+                                           const std::function<void(benchmark::State &)> &run);
+
 // Each group runs several times over, so that a busy spell of the machine spoils no one solver.
 void in_rounds(const char *name, const std::function<void()> &group);
 

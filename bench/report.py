@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2")
-NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning")
+BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970")
+NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning", "plain_box")
 
 
 @dataclass(order=True)
@@ -15,10 +15,16 @@ class Timing:
     nanoseconds: float
     memory: float  # in grids
     method: str
+    notes: str
 
 
 # solver -> its best timing on one shape
 Column = dict[str, Timing]
+
+
+def notes_of(run: dict[str, float]) -> str:
+    forms = {"steps": "{:.0f} steps", "setup_s": "setup {:.2g} s", "worst_error": "error {:.0e}"}
+    return "".join(", " + form.format(run[key]) for key, form in forms.items() if run.get(key))
 
 
 def read_tables(path: Path) -> dict[str, dict[str, Column]]:
@@ -27,8 +33,9 @@ def read_tables(path: Path) -> dict[str, dict[str, Column]]:
         if run["run_type"] != "iteration" or run.get("error_occurred"):
             continue
         table, sides, size, solver = run["name"].split("/")[:4]
+        solver = solver.split(":")[0]  # of a peer's settings, the best counts
         column = tables[f"{table}: {sides}"][size]
-        timing = Timing(run["ns_per_point"], run.get("grids_of_memory", 0), run.get("label", ""))
+        timing = Timing(run["ns_per_point"], run.get("grids_of_memory", 0), run.get("label", ""), notes_of(run))
         column[solver] = min(column.get(solver, timing), timing)
     return tables
 
@@ -41,7 +48,7 @@ def time_cell(column: Column, solver: str) -> str:
     for baseline in BASELINES:
         if baseline in column and solver not in NOT_SOLVERS:
             text += f" ({column[baseline].nanoseconds / time:.2g}x)"
-    return text
+    return text + column[solver].notes
 
 
 def choice_cell(column: Column) -> str:

@@ -1,4 +1,4 @@
-#include "separable.hpp"
+#include "tables.hpp"
 
 #include "measure.hpp"
 

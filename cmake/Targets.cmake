@@ -30,6 +30,17 @@ function(rapel_configure_library target)
     "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>")
 endfunction()
 
+# An optional library beside librapel, with a header of its own name.
+function(rapel_configure_companion target)
+  rapel_configure_library(${target})
+  target_sources(${target} PRIVATE $<TARGET_OBJECTS:rapel_foundation>)
+  target_link_libraries(${target} PUBLIC rapel PRIVATE m)
+  set_target_properties(${target} PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "$ORIGIN")
+  install(TARGETS ${target})
+  install(FILES ${PROJECT_SOURCE_DIR}/include/${target}.h TYPE INCLUDE)
+endfunction()
+
 # Optional parts that are left out say so, and `./dev test` repeats the list.
 function(rapel_skip what why)
   message(STATUS "Skipping ${what}: ${why}")

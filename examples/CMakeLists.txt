@@ -17,6 +17,8 @@ else()
   rapel_skip("the projection example" "libpng was not found")
 endif()
 
+rapel_example(regions regions.c)
+
 if(RAPEL_CUDA)
   rapel_example(heat_cuda heat_cuda.cu)
   add_dependencies(heat_cuda rapel_cuda)

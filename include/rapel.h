@@ -25,14 +25,15 @@ extern "C" {
 
 typedef enum {
     RAPEL_OK,
-    RAPEL_ERROR_ARGUMENT,     /* a field or pointer is invalid */
-    RAPEL_ERROR_UNSUPPORTED,  /* valid, but not available in this combination */
-    RAPEL_ERROR_SINGULAR,     /* lambda is at resonance */
-    RAPEL_ERROR_MEMORY,       /* host or device memory does not suffice */
-    RAPEL_ERROR_NO_DEVICE,    /* CUDA was asked for and cannot be used */
-    RAPEL_ERROR_DEVICE,       /* a CUDA call failed */
-    RAPEL_ERROR_NOT_FINITE,   /* check_finite found a NaN or an infinity */
-    RAPEL_ERROR_NOT_CONVERGED /* an iteration did not converge */
+    RAPEL_ERROR_ARGUMENT,      /* a field or pointer is invalid */
+    RAPEL_ERROR_UNSUPPORTED,   /* valid, but not available in this combination */
+    RAPEL_ERROR_SINGULAR,      /* lambda is at resonance */
+    RAPEL_ERROR_MEMORY,        /* host or device memory does not suffice */
+    RAPEL_ERROR_NO_DEVICE,     /* CUDA was asked for and cannot be used */
+    RAPEL_ERROR_DEVICE,        /* a CUDA call failed */
+    RAPEL_ERROR_NOT_FINITE,    /* check_finite found a NaN or an infinity */
+    RAPEL_ERROR_NOT_CONVERGED, /* an iteration did not converge */
+    RAPEL_ERROR_CANCELLED      /* by the progress callback */
 } rapel_status;
 
 /* ---- The problem ---- */
@@ -66,6 +67,12 @@ typedef enum {
     RAPEL_SPECTRAL      /* exact for the grid's sines and cosines */
 } rapel_stencil_kind;
 
+/* What the points are at which a mask is zero. */
+typedef enum {
+    RAPEL_FIXED, /* u takes f's value there */
+    RAPEL_SOLID  /* no flux enters them; f is not read there, and u becomes zero */
+} rapel_mask_kind;
+
 typedef struct {
     double alpha, beta;
 } rapel_robin;
@@ -90,10 +97,15 @@ typedef struct {
     double lambda; /* the equation is laplacian(u) + lambda u = f */
     int order;     /* of the discretisation: 2, 4, 6, 8 or 10; default 2 */
     rapel_geometry geometry;
-    const uint8_t *mask; /* reserved for irregular regions: NULL */
+    /* The region is where this is not zero. In host memory, packed with axis 0 fastest. */
+    const uint8_t *mask;
+    /* With either of these the equation is div(k grad u) + (c + lambda) u = f. They are given at
+     * the points, packed like the mask, in f's precision and memory. NULL: k is 1, c is 0. */
+    const void *k, *c;
+    rapel_mask_kind mask_kind;
     rapel_stencil_kind stencil;
-    int f_is_corrected;  /* nonzero: f is already the right side of the compact stencil */
-    int64_t wall_points; /* of a wide stencil's rows next to a wall; default order + 1 */
+    int f_is_corrected; /* nonzero: f is already the right side of the compact stencil */
+    int wall_points;    /* of a wide stencil's rows next to a wall; default order + 1 */
 } rapel_problem;
 
 /* Row i reads lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1]. A NULL band is zero. */
@@ -125,6 +137,17 @@ typedef enum {
     RAPEL_SCHUR,           /* wide stencils, by the real Schur form */
     RAPEL_HOSKINS          /* wide stencils, by the iteration of Hoskins, Meek and Walton */
 } rapel_method;
+
+/* How the method, which solves on the whole box, is used. */
+typedef enum {
+    RAPEL_APPROACH_AUTO,
+    RAPEL_SEPARABLE,          /* once: there is no mask, k or c */
+    RAPEL_CAPACITANCE,        /* twice, with a dense matrix for the mask's border */
+    RAPEL_CONJUGATE_GRADIENTS /* as the preconditioner of an iteration */
+} rapel_approach;
+
+/* Called by the planning thread with a fraction that rises from 0 to 1. Nonzero cancels. */
+typedef int (*rapel_progress_callback)(double fraction, void *context);
 
 typedef enum { RAPEL_BACKEND_AUTO, RAPEL_CPU, RAPEL_CUDA } rapel_backend;
 typedef enum { RAPEL_HOST, RAPEL_DEVICE } rapel_memory;
@@ -165,16 +188,27 @@ typedef struct {
     rapel_tridiagonal_engine tridiagonal;
     int callers_workspace; /* nonzero: a CUDA plan holds no workspace, and each solve is given one
                             */
-    int64_t iterations;    /* of RAPEL_HOSKINS; default: as many as reach rounding error */
+    /* The most of RAPEL_CONJUGATE_GRADIENTS; default 1000. The number of RAPEL_HOSKINS; default: as
+     * many as reach rounding error. */
+    int iterations;
+    rapel_approach approach;
+    double tolerance; /* of an iteration's relative residual; default: down to rounding error */
+    rapel_progress_callback progress; /* used only while the plan is being created */
+    void *progress_context;
 } rapel_options;
 
 typedef struct {
     /* Data per axis and side, in f's precision and memory; NULL: zero. Packed over the other axes
      * in their order, lowest fastest, one batch member after another. */
     const void *boundary[3][2];
-    void *offset;    /* out, one per batch member: the constant taken off a singular f */
-    void *stream;    /* a cudaStream_t, for arrays on the device */
-    void *workspace; /* info.workspace_bytes on the device, if options.callers_workspace is set */
+    void *offset;      /* out, one per batch member: the constant taken off a singular f */
+    void *stream;      /* a cudaStream_t, for arrays on the device */
+    void *workspace;   /* info.workspace_bytes on the device, if options.callers_workspace is set */
+    const void *guess; /* where an iteration starts, laid out like u, which it may be; NULL: zero */
+    /* Out, on the host, one per batch member, also after RAPEL_ERROR_NOT_CONVERGED. A direct solve
+     * measures no residual, and writes zeros. */
+    int *iterations;
+    double *residuals;
 } rapel_solve_args;
 
 /* What a plan chose. */
@@ -190,6 +224,8 @@ typedef struct {
     int device;             /* its number, or -1 on the CPU */
     size_t device_bytes;    /* that the plan holds */
     size_t workspace_bytes; /* that a solve needs on the device */
+    rapel_approach approach;
+    int border_points; /* in the dense matrix of a mask; zero if there is none */
 } rapel_plan_info;
 
 typedef struct {
@@ -254,6 +290,11 @@ RAPEL_API void rapel_plan_destroy(rapel_plan *plan);
 
 /* Changes lambda, as an implicit time step does. On failure the plan keeps its old lambda. */
 RAPEL_API rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda);
+
+/* Replaces the problem's k and c, of which it must have had one. They are read on `stream` if they
+ * are on a device, and are not needed afterwards. On failure the plan keeps its old ones. */
+RAPEL_API rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
+                                                   void *stream);
 
 static inline rapel_status rapel_plan_get_info(const rapel_plan *plan, rapel_plan_info *info) {
     return rapel_plan_get_info_sized(plan, info, sizeof(rapel_plan_info));
@@ -321,6 +362,7 @@ RAPEL_API const char *rapel_version(void);
 
 RAPEL_API const char *rapel_status_name(rapel_status status);
 RAPEL_API const char *rapel_method_name(rapel_method method);
+RAPEL_API const char *rapel_approach_name(rapel_approach approach);
 RAPEL_API const char *rapel_backend_name(rapel_backend backend);
 RAPEL_API const char *rapel_isa_name(rapel_isa isa);
 

@@ -3,7 +3,7 @@
 set(sources
   careful_lines.cu context.cpp cost.cpp decomposition.cpp errors.cpp mixes.cpp module.cpp
   passes.cu pointwise.cu products.cpp program.cpp reduction.cpp row_works.cpp rows.cu
-  rows_cusparse.cu spectrum.cu stages.cpp staging.cpp sweeps.cu)
+  rows_cusparse.cu runs.cu spectrum.cu stages.cpp staging.cpp store.cpp sweeps.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(rapel_cuda MODULE ${sources} $<TARGET_OBJECTS:rapel_foundation>)

@@ -103,10 +103,35 @@ rapel_status grow_buffer(const Context &context, Buffer &buffer, int64_t bytes, 
     return RAPEL_OK;
 }
 
-void release_tables(Tables &tables) {
+rapel_status add_table(const Context &context, rapel_arena *arena, Tables &tables, int64_t bytes,
+                       void **device) {
+    Tables::Entry *entry = nullptr;
+    *device = nullptr;
+    RAPEL_NEW(entry, arena, 1);
+    tables.bytes = rapel_size_plus(tables.bytes, bytes);
+    if (context.estimating) return RAPEL_OK;
+    RAPEL_CUDA_TRY(cudaMalloc, &entry->data, bytes);
+    entry->next = tables.entries;
+    tables.entries = entry;
+    *device = entry->data;
+    return RAPEL_OK;
+}
+
+void retire(Context *context, Tables &tables) {
+    DeviceScope scope;
+    scope.enter(context->device);
+    if (context->workspace_free != nullptr) cudaEventSynchronize(context->workspace_free);
     for (const Tables::Entry *entry = tables.entries; entry != nullptr; entry = entry->next)
         cudaFree(entry->data);
-    tables = {};
+    release_context(context);
+}
+
+rapel_status await_workspace(const Context &context, cudaStream_t stream, bool *capturing) {
+    cudaStreamCaptureStatus capture = cudaStreamCaptureStatusNone;
+    RAPEL_CUDA_TRY(cudaStreamIsCapturing, stream, &capture);
+    *capturing = capture != cudaStreamCaptureStatusNone;
+    if (!*capturing) RAPEL_CUDA_TRY(cudaStreamWaitEvent, stream, context.workspace_free, 0);
+    return RAPEL_OK;
 }
 
 int64_t Builder::take(int64_t count, int64_t size) {
@@ -119,15 +144,10 @@ int64_t Builder::take(int64_t count, int64_t size) {
 rapel_status Builder::upload_bytes(const void *host, int64_t bytes, const void **device) {
     *device = nullptr;
     if (bytes == 0) return RAPEL_OK;
-    Tables::Entry *entry = nullptr;
-    RAPEL_NEW(entry, arena, 1);
-    tables.bytes = rapel_size_plus(tables.bytes, bytes);
-    if (context.estimating) return RAPEL_OK;
-    RAPEL_CUDA_TRY(cudaMalloc, &entry->data, bytes);
-    entry->next = tables.entries;
-    tables.entries = entry;
-    *device = entry->data;
-    RAPEL_CUDA_TRY(cudaMemcpy, entry->data, host, bytes, cudaMemcpyHostToDevice);
+    void *table = nullptr;
+    RAPEL_TRY(add_table(context, arena, tables, bytes, &table));
+    *device = table;
+    if (table != nullptr) RAPEL_CUDA_TRY(cudaMemcpy, table, host, bytes, cudaMemcpyHostToDevice);
     return RAPEL_OK;
 }
 

@@ -81,7 +81,16 @@ struct Tables {
     int64_t bytes;
 };
 
-void release_tables(Tables &tables);
+// Null while estimating.
+rapel_status add_table(const Context &context, rapel_arena *arena, Tables &tables, int64_t bytes,
+                       void **device);
+
+// Waits for the context's work, frees the tables, and gives up one use of the context.
+void retire(Context *context, Tables &tables);
+
+// Orders a stream after the latest solve. A graph cannot depend on an event from outside it, so
+// under capture whoever launches it does the ordering.
+rapel_status await_workspace(const Context &context, cudaStream_t stream, bool *capturing);
 
 // What compiling a stage needs.
 struct Builder {

@@ -48,11 +48,12 @@ struct Source {
         Real value = f.at(i, j, k, member) - taken_off;
         if (!has_faces) return value;
         const int place[3] = {i, j, k};
-        RAPEL_UNROLL for (int axis = 0; axis < 3; axis++) {
-            RAPEL_UNROLL for (int side = 0; side < 2;
-                              side++) if (place[axis] == side * last[axis] &&
-                                          face[axis][side].data != nullptr) value +=
-                weight[axis][side] * face[axis][side].at(i, j, k, member);
+        RAPEL_UNROLL
+        for (int axis = 0; axis < 3; axis++) {
+            RAPEL_UNROLL
+            for (int side = 0; side < 2; side++)
+                if (place[axis] == side * last[axis] && face[axis][side].data != nullptr)
+                    value += weight[axis][side] * face[axis][side].at(i, j, k, member);
         }
         return value;
     }

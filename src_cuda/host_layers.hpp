@@ -6,6 +6,7 @@
 extern "C" {
 #include "backend/cuda_module.h"
 #include "base/angle.h"
+#include "grid/packing.h"
 #include "grid/pivots.h"
 #include "grid/plateau.h"
 }

@@ -7,7 +7,6 @@
 #include <cuda_runtime.h>
 
 #ifdef __CUDACC__
-#define RAPEL_UNROLL _Pragma("unroll")
 #define RAPEL_SHARED_MEMORY(name) extern __shared__ __align__(16) unsigned char name[]
 #endif
 

@@ -49,7 +49,8 @@ struct LineSolve {
     RAPEL_DEVICE_CODE Affine<Real> run(int64_t tile, Piece<Real> &piece, Real carry) const {
         const int64_t first = tile + team.rank() * points_per_thread;
         Real loss = 0;
-        RAPEL_UNROLL for (int step = 0; step < points_per_thread; step++) {
+        RAPEL_UNROLL
+        for (int step = 0; step < points_per_thread; step++) {
             const int i = Upward ? step : points_per_thread - 1 - step;
             if (first + i >= factors.n) continue;
             const Real *row = factors.at(first + i);
@@ -96,12 +97,13 @@ struct LineSolve {
             const int64_t first = tile + team.rank() * points_per_thread;
             const int64_t count = line != nullptr ? factors.n - first : 0;
             Piece<Real> piece;
-            RAPEL_UNROLL for (int i = 0; i < points_per_thread; i++) piece[i] =
-                i < count ? line[first + i] : 0;
+            RAPEL_UNROLL
+            for (int i = 0; i < points_per_thread; i++) piece[i] = i < count ? line[first + i] : 0;
             const Scanned<Real> scanned = survey<Upward>(tile, piece);
             if (Keep) run<Upward, true>(tile, piece, scanned.before(carry));
-            RAPEL_UNROLL for (int i = 0; i < points_per_thread; i++) if (Keep && i < count)
-                line[first + i] = piece[i];
+            RAPEL_UNROLL
+            for (int i = 0; i < points_per_thread; i++)
+                if (Keep && i < count) line[first + i] = piece[i];
             carry = scanned.whole(carry);
         }
         return carry;

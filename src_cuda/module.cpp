@@ -63,7 +63,7 @@ extern "C" void rapel_set_message(const char *format, ...) { // NOLINT(cert-dcl5
 extern "C" RAPEL_API const rapel_cuda_module *rapel_cuda_module_open(const char *version,
                                                                      void (*report)(const char *)) {
     static const rapel_cuda_module module = {&rapel::backend_table, rapel::count_devices,
-                                             rapel::describe_device};
+                                             rapel::choose_device, rapel::describe_device};
     rapel::report = report;
     return std::strcmp(version, RAPEL_VERSION_TEXT) == 0 ? &module : nullptr;
 }

@@ -45,7 +45,8 @@ struct WriteWalls {
 
     RAPEL_DEVICE_CODE void operator()() const {
         Index index = Index::of_thread();
-        RAPEL_UNROLL for (const Wall &wall : walls) {
+        RAPEL_UNROLL
+        for (const Wall &wall : walls) {
             if (index.rest >= 0 && index.rest < wall.box.points()) {
                 const auto [i, j, k, member] = wall.box.point(index);
                 wall.target.at(i, j, k, member) =

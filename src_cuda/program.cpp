@@ -3,6 +3,7 @@
 
 #include "module.hpp"
 #include "pointwise.hpp"
+#include "store.hpp"
 
 namespace rapel {
 namespace {
@@ -46,13 +47,7 @@ rapel_status acquire_resources(Program &program, const rapel_target &target) {
 
 void destroy(rapel_program *handle) {
     Program &program = unwrap(handle);
-    if (Context *context = program.context) {
-        DeviceScope scope;
-        scope.enter(context->device);
-        if (context->workspace_free != nullptr) cudaEventSynchronize(context->workspace_free);
-        release_tables(program.tables);
-        release_context(context);
-    }
+    if (program.context != nullptr) retire(program.context, program.tables);
     rapel_arena_release(&program.arena);
 }
 
@@ -112,9 +107,7 @@ rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
     return RAPEL_OK;
 }
 
-rapel_status check_pointer(const Program &program, const void *pointer, const char *name,
-                           bool on_device) {
-    if (pointer == nullptr) return RAPEL_OK;
+rapel_status check_pointer(int device, const void *pointer, const char *name, bool on_device) {
     cudaPointerAttributes attributes{};
     RAPEL_CUDA_TRY(cudaPointerGetAttributes, &attributes, pointer);
     const bool is_device = attributes.type == cudaMemoryTypeDevice;
@@ -124,22 +117,10 @@ rapel_status check_pointer(const Program &program, const void *pointer, const ch
             RAPEL_ERROR_ARGUMENT,
             "%s: is %s memory, but the plan wants %s memory there; see options.memory", name,
             is_device ? "device" : "host", on_device ? "device or managed" : "host");
-    if (attributes.device != program.context->device)
+    if (attributes.device != device)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is on device %d, but the plan is on device %d",
-                          name, attributes.device, program.context->device);
+                          name, attributes.device, device);
     return RAPEL_OK;
-}
-
-rapel_status check_pointers(rapel_program *handle, const rapel_call *call) {
-    const Program &program = unwrap(handle);
-    const bool on_device = !program.staged;
-    RAPEL_TRY(check_pointer(program, call->arrays.array[RAPEL_ARRAY_F], "f", on_device));
-    RAPEL_TRY(check_pointer(program, call->arrays.array[RAPEL_ARRAY_U], "u", on_device));
-    RAPEL_TRY(check_pointer(program, call->arrays.offset, "offset", on_device));
-    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
-        RAPEL_TRY(
-            check_pointer(program, call->arrays.boundary[data], rapel_side_name(data), on_device));
-    return check_pointer(program, call->workspace, "workspace", true);
 }
 
 rapel_status solve(rapel_program *handle, const rapel_call *call) {
@@ -213,17 +194,16 @@ rapel_status enqueue_solve(const Program &program, const rapel_arrays &arrays, c
                program.strides,
                program.members};
     run.arrays.array[RAPEL_ARRAY_WORK] = run.workspace;
-    cudaStreamCaptureStatus capture = cudaStreamCaptureStatusNone;
-    RAPEL_CUDA_TRY(cudaStreamIsCapturing, stream, &capture);
-    // A graph cannot depend on an event from outside it, so whoever launches it does the ordering.
-    if (capture != cudaStreamCaptureStatusNone) return enqueue_stages(program, run);
-    RAPEL_CUDA_TRY(cudaStreamWaitEvent, stream, context.workspace_free, 0);
+    bool capturing = false;
+    RAPEL_TRY(await_workspace(context, stream, &capturing));
+    if (capturing) return enqueue_stages(program, run);
     const rapel_status status = enqueue_stages(program, run);
     const cudaError_t recorded = cudaEventRecord(context.workspace_free, stream);
     return status != RAPEL_OK ? status : checked(recorded, "cudaEventRecord");
 }
 
 const rapel_backend_table backend_table = {
-    estimate_cost, compile, check_pointers, solve, destroy, apply, measure, find_first_not_finite};
+    estimate_cost, compile, check_pointer,         solve,       destroy,
+    apply,         measure, find_first_not_finite, &store_table};
 
 } // namespace rapel

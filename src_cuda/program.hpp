@@ -6,7 +6,7 @@ namespace rapel {
 
 // How a few members' host arrays lie in a staging buffer: f or u, then the offsets, then each side.
 struct Staging {
-    rapel_grid host, packed;
+    rapel_grid host;
     int64_t offset_at, side_at[RAPEL_SIDE_COUNT], bytes;
 };
 

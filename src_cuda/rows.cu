@@ -20,9 +20,11 @@ RAPEL_DEVICE_CODE void regroup(Team team, Piece<Real> &values) {
             in_pieces ? team.rank() * points_per_thread + c : team.rank() + c * team.size;
         return point + point / points_per_thread;
     };
-    RAPEL_UNROLL for (int c = 0; c < points_per_thread; c++) tile[place(!ToPieces, c)] = values[c];
+    RAPEL_UNROLL
+    for (int c = 0; c < points_per_thread; c++) tile[place(!ToPieces, c)] = values[c];
     __syncthreads();
-    RAPEL_UNROLL for (int c = 0; c < points_per_thread; c++) values[c] = tile[place(ToPieces, c)];
+    RAPEL_UNROLL
+    for (int c = 0; c < points_per_thread; c++) values[c] = tile[place(ToPieces, c)];
 }
 
 template <typename Real, bool OneTile>
@@ -50,12 +52,13 @@ struct SolveRoots {
         regroup<true>(team, right_side);
         for (int k = most_roots - 1; k >= 0; k--) {
             Piece<Real> solution;
-            RAPEL_UNROLL for (int c = 0; c < points_per_thread; c++) solution[c] = right_side[c];
+            RAPEL_UNROLL
+            for (int c = 0; c < points_per_thread; c++) solution[c] = right_side[c];
             solver(plane, work.first_root + (k < work.roots ? k : work.roots - 1)).solve(solution);
             if (k >= work.roots) continue;
             const Real weight = rows.weight(work.out_weights, k);
-            RAPEL_UNROLL for (int c = 0; c < points_per_thread; c++) result[c] +=
-                weight * solution[c];
+            RAPEL_UNROLL
+            for (int c = 0; c < points_per_thread; c++) result[c] += weight * solution[c];
         }
         regroup<false>(team, result);
         if (work.partial_row == absent)

@@ -59,8 +59,11 @@ struct Rows {
         for (int t = 0; t < sum.term_count; t++) {
             const Term<Real> term = terms[sum.first_term + t];
             const Row from = row(plane, term.row < 0 ? 0 : term.row);
-            RAPEL_UNROLL for (int c = 0; c < Count; c++) if (columns.has(c)) totals[c] +=
-                scale * term.weight * (term.row < 0 ? result[c] : from[columns[c]]);
+            RAPEL_UNROLL
+            for (int c = 0; c < Count; c++)
+                if (columns.has(c))
+                    totals[c] +=
+                        scale * term.weight * (term.row < 0 ? result[c] : from[columns[c]]);
         }
     }
 
@@ -83,8 +86,10 @@ struct Rows {
     template <int Count>
     RAPEL_DEVICE_CODE void right_side(Plane plane, const RootWork &work, Columns<Count> columns,
                                       Real (&values)[Count]) const {
-        RAPEL_UNROLL for (int c = 0; c < Count; c++) values[c] =
-            work.weighed && columns.has(c) ? weighed_source(plane, work, columns[c]) : 0;
+        RAPEL_UNROLL
+        for (int c = 0; c < Count; c++)
+            values[c] =
+                work.weighed && columns.has(c) ? weighed_source(plane, work, columns[c]) : 0;
         if (!work.weighed) add_sources(plane, work, Real(1), columns, values);
     }
 
@@ -92,7 +97,9 @@ struct Rows {
     RAPEL_DEVICE_CODE void store(Plane plane, int number, Columns<Count> columns,
                                  const Real (&values)[Count]) const {
         const Row to = row(plane, number);
-        RAPEL_UNROLL for (int c = 0; c < Count; c++) if (columns.has(c)) to[columns[c]] = values[c];
+        RAPEL_UNROLL
+        for (int c = 0; c < Count; c++)
+            if (columns.has(c)) to[columns[c]] = values[c];
     }
 
     template <int Count>

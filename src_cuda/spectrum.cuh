@@ -36,7 +36,8 @@ template <typename Real>
 RAPEL_DEVICE_CODE void mix_pair(const Mix<Real> &mix, Complex<Real> &first, Complex<Real> &second) {
     const Complex<Real> a = first;
     const Complex<Real> b = second;
-    RAPEL_UNROLL for (int row = 0; row < 2; row++) {
+    RAPEL_UNROLL
+    for (int row = 0; row < 2; row++) {
         const Complex<Real> p = mix.matrix[row][0];
         const Complex<Real> q = mix.matrix[row][1];
         (row == 0 ? first : second) = {p.re * a.re - p.im * a.im + q.re * b.re - q.im * b.im,
@@ -65,24 +66,29 @@ struct Mixer {
     }
 
     RAPEL_DEVICE_CODE void mix(Complex<Real> (&values)[size]) const {
-        RAPEL_UNROLL for (int first = 0; first < size; first += 2)
+        RAPEL_UNROLL
+        for (int first = 0; first < size; first += 2)
             mix_pair(along, values[first], values[first + 1]);
-        RAPEL_UNROLL for (int first = 0; first + 2 < size; first++)
+        RAPEL_UNROLL
+        for (int first = 0; first + 2 < size; first++)
             mix_pair(across, values[first], values[first + 2]);
     }
 
     // Reads by `get(i, j)`, and mixes.
     template <typename Get>
     RAPEL_DEVICE_CODE void read(Complex<Real> (&values)[size], Get get) const {
-        RAPEL_UNROLL for (int v = 0; v < size; v++) values[v] =
-            has_input(v) ? get(along.from[v % 2], across.from[v / 2]) : Complex<Real>{0, 0};
+        RAPEL_UNROLL
+        for (int v = 0; v < size; v++)
+            values[v] =
+                has_input(v) ? get(along.from[v % 2], across.from[v / 2]) : Complex<Real>{0, 0};
         mix(values);
     }
 
     template <typename Put>
     RAPEL_DEVICE_CODE void write(const Complex<Real> (&values)[size], Put put) const {
-        RAPEL_UNROLL for (int v = 0; v < size; v++) if (has_output(v))
-            put(along.to[v % 2], across.to[v / 2], values[v]);
+        RAPEL_UNROLL
+        for (int v = 0; v < size; v++)
+            if (has_output(v)) put(along.to[v % 2], across.to[v / 2], values[v]);
     }
 };
 

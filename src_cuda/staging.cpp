@@ -7,39 +7,14 @@
 namespace rapel {
 namespace {
 
-// Between the caller's layout and the packed one, for the members from `first` on.
-void move_points(const Program &program, rapel_array_id id, char *callers, char *packed,
-                 int64_t first) {
-    const rapel_grid &host = program.staging.host;
-    const rapel_grid &staged = program.staging.packed;
-    const int64_t size = rapel_real_size(program.context->precision);
-    const rapel_axis_order order = rapel_grid_memory_order(&staged);
-    const int64_t n = host.axis[order.axis[0]].points;
-    const int64_t step = host.stride[id][order.axis[0]];
-    const int64_t run = step == 1 ? n : 1;
-    for (int64_t row = 0; row < rapel_grid_points(&host) / n * program.members; row++) {
-        int64_t start = 0;
-        int64_t rest = row;
-        for (const int axis : {order.axis[1], order.axis[2]}) {
-            start += rest % host.axis[axis].points * host.stride[id][axis];
-            rest /= host.axis[axis].points;
-        }
-        start += (first + rest) * host.batch_stride[id];
-        for (int64_t i = 0; i < n; i += run) {
-            char *theirs = callers + (start + i * step) * size;
-            char *ours = packed + (row * n + i) * size;
-            std::memcpy(id == RAPEL_ARRAY_F ? ours : theirs, id == RAPEL_ARRAY_F ? theirs : ours,
-                        run * size);
-        }
-    }
-}
-
 rapel_status send(const Program &program, const rapel_call &call, const StagingSlot &slot,
                   int64_t first) {
     const Staging &staging = program.staging;
     const int64_t size = rapel_real_size(program.context->precision);
-    move_points(program, RAPEL_ARRAY_F, static_cast<char *>(call.arrays.array[RAPEL_ARRAY_F]),
-                slot.pinned.data, first);
+    for (int64_t i = 0; i < program.members; i++)
+        rapel_pack(&staging.host, program.context->precision, RAPEL_ARRAY_F, first + i,
+                   call.arrays.array[RAPEL_ARRAY_F],
+                   slot.pinned.data + i * rapel_grid_points(&staging.host) * size);
     RAPEL_CUDA_TRY(cudaMemcpyAsync, slot.device.data, slot.pinned.data, staging.offset_at,
                    cudaMemcpyHostToDevice, slot.stream);
     rapel_arrays arrays = {
@@ -65,8 +40,11 @@ rapel_status receive(const Program &program, const rapel_call &call, const Stagi
                      int64_t first) {
     const int64_t size = rapel_real_size(program.context->precision);
     RAPEL_CUDA_TRY(cudaStreamSynchronize, slot.stream);
-    move_points(program, RAPEL_ARRAY_U, static_cast<char *>(call.arrays.array[RAPEL_ARRAY_U]),
-                slot.pinned.data, first);
+    const rapel_grid &host = program.staging.host;
+    for (int64_t i = 0; i < program.members; i++)
+        rapel_unpack(&host, program.context->precision, RAPEL_ARRAY_U, first + i,
+                     slot.pinned.data + i * rapel_grid_points(&host) * size,
+                     call.arrays.array[RAPEL_ARRAY_U]);
     if (call.arrays.offset != nullptr)
         std::memcpy(static_cast<char *>(call.arrays.offset) + first * size,
                     slot.pinned.data + program.staging.offset_at, program.members * size);
@@ -98,7 +76,6 @@ rapel_status prepare_staging(Program &program, const rapel_grid &host) {
     Staging &staging = program.staging;
     const int64_t member_bytes = program.members * rapel_real_size(context.precision);
     staging.host = host;
-    staging.packed = rapel_grid_staged(&host, context.precision);
     staging.offset_at = rapel_grid_points(&host) * member_bytes;
     staging.bytes = staging.offset_at + member_bytes;
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {

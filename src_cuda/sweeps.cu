@@ -48,16 +48,20 @@ struct Chunks {
     RAPEL_DEVICE_CODE void read(const Place &at, Real (&values)[size][layers],
                                 int (&modes)[size]) const {
         const Mixer<Real, Both> mixer(to_modes, at.first, at.second);
-        RAPEL_UNROLL for (int v = 0; v < size; v++) modes[v] =
-            mixer.has_output(v) ? mixer.along.to[v % 2] + mixer.across.to[v / 2] * row_pitch
-                                : absent;
-        RAPEL_UNROLL for (int r = 0; r < layers; r += 2) {
+        RAPEL_UNROLL
+        for (int v = 0; v < size; v++)
+            modes[v] = mixer.has_output(v)
+                           ? mixer.along.to[v % 2] + mixer.across.to[v / 2] * row_pitch
+                           : absent;
+        RAPEL_UNROLL
+        for (int r = 0; r < layers; r += 2) {
             const int layer = at.chunk * layers + r;
             Complex<Real> pair[size] = {};
             if (layer < n)
                 mixer.read(pair,
                            [&](int i, int j) { return spectrum.at(i, j, layer / 2, at.member); });
-            RAPEL_UNROLL for (int v = 0; v < size; v++) {
+            RAPEL_UNROLL
+            for (int v = 0; v < size; v++) {
                 values[v][r] = pair[v].re;
                 values[v][r + 1] = layer + 1 < n ? pair[v].im : 0;
             }
@@ -73,15 +77,18 @@ struct Chunks {
         const Real *gains = layer_gains + 2 * first;
         const Real mode_gain = mode_gains != nullptr ? mode_gains[mode] : 1;
         Real multipliers[layers];
-        RAPEL_UNROLL for (int r = 0; r < layers; r++) {
+        RAPEL_UNROLL
+        for (int r = 0; r < layers; r++) {
             if (first + r >= n) continue;
 
             multipliers[r] = column[rapel_pivot_entry(&pivots, group, first + r) * group_modes];
             values[r] = y =
                 times_multiplier(gains[2 * r] * mode_gain * values[r] + y, multipliers[r]);
         }
-        RAPEL_UNROLL for (int r = layers - 1; r >= 0; r--) if (first + r < n) values[r] = x =
-            times_multiplier(x, multipliers[r]) + gains[2 * r + 1] * values[r];
+        RAPEL_UNROLL
+        for (int r = layers - 1; r >= 0; r--)
+            if (first + r < n)
+                values[r] = x = times_multiplier(x, multipliers[r]) + gains[2 * r + 1] * values[r];
         return y;
     }
 };
@@ -97,7 +104,8 @@ struct SumUpChunks {
         Real values[Shape::size][Shape::layers];
         int modes[Shape::size];
         shape.read(at, values, modes);
-        RAPEL_UNROLL for (int v = 0; v < Shape::size; v++) {
+        RAPEL_UNROLL
+        for (int v = 0; v < Shape::size; v++) {
             if (modes[v] == absent) continue;
             shape.carries.at(0, modes[v], at.chunk, at.member) =
                 shape.solve(modes[v], at.chunk, values[v], 0, 0);
@@ -184,8 +192,9 @@ struct SolveChunks {
         const int first = at.chunk * Shape::layers;
         const double *solved =
             careful_values + at.member * careful_pitch + int64_t{line} * shape.n + first;
-        RAPEL_UNROLL for (int r = 0; r < Shape::layers; r++) if (r < shape.n - first) values[r] =
-            static_cast<Real>(solved[r]);
+        RAPEL_UNROLL
+        for (int r = 0; r < Shape::layers; r++)
+            if (r < shape.n - first) values[r] = static_cast<Real>(solved[r]);
     }
 
     RAPEL_DEVICE_CODE void operator()() const {
@@ -194,15 +203,17 @@ struct SolveChunks {
         Real values[Shape::size][Shape::layers];
         int modes[Shape::size];
         shape.read(at, values, modes);
-        RAPEL_UNROLL for (int v = 0; v < Shape::size; v++) if (modes[v] != absent)
-            solve_mode(at, modes[v], values[v]);
+        RAPEL_UNROLL
+        for (int v = 0; v < Shape::size; v++)
+            if (modes[v] != absent) solve_mode(at, modes[v], values[v]);
         const Mixer<Real, Both> mixer(from_modes, at.first, at.second);
-        RAPEL_UNROLL for (int r = 0; r < Shape::layers; r += 2) {
+        RAPEL_UNROLL
+        for (int r = 0; r < Shape::layers; r += 2) {
             const int layer = at.chunk * Shape::layers + r;
             if (layer >= shape.n) continue;
             Complex<Real> pair[Shape::size];
-            RAPEL_UNROLL for (int v = 0; v < Shape::size; v++)
-                pair[v] = {values[v][r], values[v][r + 1]};
+            RAPEL_UNROLL
+            for (int v = 0; v < Shape::size; v++) pair[v] = {values[v][r], values[v][r + 1]};
             mixer.mix(pair);
             mixer.write(pair, [&](int i, int j, Complex<Real> value) {
                 shape.spectrum.at(i, j, layer / 2, at.member) = value;
@@ -230,9 +241,9 @@ struct LiftCarefulModes {
         Complex<Real> modes[Mixer<Real, Both>::size];
         mixer.read(modes, [&](int i, int j) { return spectrum.at(i, j, pair, index.rest); });
         Complex<Real> mode = modes[0];
-        RAPEL_UNROLL for (int v = 1; v < Mixer<Real, Both>::size;
-                          v++) if (v == place.axis[0] % 2 + 2 * (place.axis[1] % 2)) mode =
-            modes[v];
+        RAPEL_UNROLL
+        for (int v = 1; v < Mixer<Real, Both>::size; v++)
+            if (v == place.axis[0] % 2 + 2 * (place.axis[1] % 2)) mode = modes[v];
         double *to = values + index.rest * member_pitch + int64_t{line} * n + 2 * pair;
         to[0] = mode.re;
         if (2 * pair + 1 < n) to[1] = mode.im;

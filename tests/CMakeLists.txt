@@ -5,7 +5,8 @@ find_package(Threads REQUIRED)
 
 add_library(test_support STATIC
   support/arrays.c support/equations.c support/fields.c support/general_axes.c
-  support/oracle_matrix.c support/oracle_spectral.c support/trial.c)
+  support/oracle_matrix.c support/oracle_spectral.c support/region_equations.c
+  support/regions.c support/trial.c)
 rapel_configure_target(test_support)
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(test_support PUBLIC
@@ -51,6 +52,9 @@ rapel_test_program(reduction reduction/main.c reduction/block_systems.c reductio
 rapel_test_program(separable
   separable/main.c separable/convergence.c separable/free_space.c separable/general.c
   separable/high_order.c separable/manufactured.c separable/pathan.c separable/support_table.c)
+rapel_test_program(region
+  region/main.c region/against_matrix.c region/iteration.c region/planning.c
+  region/shapes.c)
 rapel_test_program(refusals api/refusals.c)
 rapel_test_program(without_cuda api/without_cuda.c)
 rapel_test_program(queries api/queries.c)
@@ -93,9 +97,16 @@ foreach(precision f64 f32)
   rapel_test(cpu reduction cpu ${precision})
   foreach(isa ${instruction_sets})
     rapel_test(cpu separable cpu ${precision} ${isa})
+    rapel_test(cpu region cpu ${precision} ${isa})
   endforeach()
 endforeach()
 rapel_test(api allocation auto cpu)
+if(TARGET rapel_classic)
+  rapel_test_program(classic
+    classic/main.c classic/direct.c classic/iterations.c classic/other_equations.c)
+  target_link_libraries(classic PRIVATE rapel_classic)
+  rapel_test(classic classic)
+endif()
 rapel_test(api refusals)
 rapel_test(api without_cuda)
 rapel_test(api queries)

@@ -5,8 +5,8 @@ demo_packages=("${build_packages[@]}" libpng-dev)
 test_packages=("${demo_packages[@]}" g++ libcmocka-dev liblapacke-dev libfftw3-dev)
 # The emulator needs the toolkit's headers, which ./dev never installs.
 if command -v nvcc >/dev/null; then test_packages+=(libboost-context-dev); fi
-bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev python3)
-check_packages=("${test_packages[@]}" libbenchmark-dev python3 python3-venv clang-format clang-tidy
+bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev libhypre-dev python3)
+check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev python3 python3-venv clang-format clang-tidy
     libomp-dev gcovr)
 all_packages=("${check_packages[@]}")
 
@@ -30,6 +30,7 @@ has_package() {
     liblapacke-dev) has_header lapacke.h ;;
     libfftw3-dev) has_header fftw3.h ;;
     libbenchmark-dev) has_header benchmark/benchmark.h ;;
+    libhypre-dev) has_header hypre/HYPRE.h || has_header HYPRE.h ;;
     libboost-context-dev) has_header boost/context/fiber.hpp ;;
     python3-venv) python3 -c 'import ensurepip' &>/dev/null ;;
     # clang-tidy cannot read GCC's omp.h.

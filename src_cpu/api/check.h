@@ -19,6 +19,7 @@ rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid)
 
 /* Refuse combinations that do not work. The first also settles the stencil. */
 rapel_status rapel_check_support(const rapel_problem *problem, rapel_grid *grid);
+rapel_status rapel_check_approach(const rapel_options *options, const rapel_grid *grid);
 rapel_status rapel_check_lambda_support(const rapel_grid *grid);
 rapel_status rapel_check_operator_support(const rapel_grid *grid);
 
@@ -28,7 +29,7 @@ rapel_status rapel_check_block_shape(const rapel_block_system *system, rapel_pre
 rapel_status rapel_check_blocks(const rapel_block_system *system, rapel_arena *scratch,
                                 rapel_blocks *blocks);
 
-/* Refuses pointers that are NULL or misaligned, or through which `written` overlaps another. */
+/* Refuses pointers that are NULL, or through which `written` overlaps another. */
 rapel_status rapel_check_arrays(const rapel_grid *grid, rapel_precision precision,
                                 const rapel_arrays *arrays, rapel_array_id written);
 

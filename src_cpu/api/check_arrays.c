@@ -99,7 +99,7 @@ static rapel_status check_apart(const operand *written, const operand *other, in
     return RAPEL_OK;
 }
 
-static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *arrays, int64_t size,
+static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *arrays,
                                   operand *operands, int *count) {
     for (rapel_array_id array = RAPEL_ARRAY_F; array <= RAPEL_ARRAY_U; array++) {
         if (!arrays->array[array])
@@ -115,11 +115,6 @@ static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *ar
     }
     if (arrays->offset)
         operands[(*count)++] = (operand){"offset", arrays->offset, packed_lattice(grid->batch)};
-    for (int i = 0; i < *count; i++)
-        if ((uintptr_t)operands[i].start % (uintptr_t)size != 0)
-            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                              "%s: is not aligned to its %" PRId64 "-byte elements",
-                              operands[i].name, size);
     return RAPEL_OK;
 }
 
@@ -128,7 +123,7 @@ rapel_status rapel_check_arrays(const rapel_grid *grid, rapel_precision precisio
     const int64_t size = rapel_real_size(precision);
     operand operands[RAPEL_SIDE_COUNT + 3];
     int count = 0;
-    RAPEL_TRY(list_operands(grid, arrays, size, operands, &count));
+    RAPEL_TRY(list_operands(grid, arrays, operands, &count));
     if (written > RAPEL_ARRAY_U) return RAPEL_OK;
     const bool in_place = written == RAPEL_ARRAY_U && operands[0].start == operands[1].start;
     if (in_place && !have_equal_layouts(grid))

@@ -69,7 +69,7 @@ rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_
                 axis, precision_name(precision));
     grid->lambda = lambda;
     RAPEL_TRY(rapel_check_lambda_support(grid));
-    return rapel_grid_check_resonance(grid);
+    return rapel_grid_is_separable(grid) ? rapel_grid_check_resonance(grid) : RAPEL_OK;
 }
 
 rapel_status rapel_check_options(const rapel_options *options) {
@@ -90,10 +90,16 @@ rapel_status rapel_check_options(const rapel_options *options) {
     if (options->levels > 0 && options->method != RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
     RAPEL_CHECK_ENUM(options->tridiagonal, RAPEL_CUSPARSE, "", "tridiagonal");
-    if (options->iterations < 0 || options->iterations > 100 ||
-        (options->iterations > 0 && options->method != RAPEL_HOSKINS))
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "iterations: must be from 0 (automatic) to 100, "
-                                                "and applies only if method is RAPEL_HOSKINS");
+    RAPEL_CHECK_ENUM(options->approach, RAPEL_CONJUGATE_GRADIENTS, "", "approach");
+    if (options->iterations < 0 || (options->iterations > 100 && options->method == RAPEL_HOSKINS))
+        return RAPEL_FAIL(
+            RAPEL_ERROR_ARGUMENT,
+            "iterations: is %d, but must not be negative, nor above 100 for RAPEL_HOSKINS",
+            options->iterations);
+    if (!(options->tolerance >= 0 && options->tolerance < 1))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "tolerance: is %g, but must be below 1, or 0 for rounding error",
+                          options->tolerance);
     if (options->device < 0)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "device: is %d; use RAPEL_DEVICE_NUMBER(i), or 0 for the current one",

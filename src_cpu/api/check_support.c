@@ -109,7 +109,7 @@ static rapel_status choose_stencil(const rapel_problem *problem, rapel_grid *gri
                           RAPEL_MOST_LAGRANGE_POINTS);
     if (problem->f_is_corrected && grid->stencil != RAPEL_COMPACT)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "f_is_corrected: is only for compact stencils");
-    grid->wall_points = problem->wall_points > 0 ? (int)problem->wall_points : grid->order + 1;
+    grid->wall_points = problem->wall_points > 0 ? problem->wall_points : grid->order + 1;
     grid->f_is_corrected = problem->f_is_corrected;
     if (grid->stencil == RAPEL_STENCIL_AUTO) return RAPEL_OK;
     if (rapel_grid_has_general_axis(grid))
@@ -121,16 +121,52 @@ static rapel_status choose_stencil(const rapel_problem *problem, rapel_grid *gri
                : RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "order: RAPEL_SPECTRAL has none; leave it zero");
 }
 
+static bool has_point_equations(const rapel_grid *grid) {
+    bool pole_nodes = false;
+    for (int side = 0; side < 4; side++)
+        pole_nodes = pole_nodes || (grid->axis[side / 2].has_pole_node[side % 2] &&
+                                    rapel_grid_is_angle(grid, side / 2 + 1));
+    return grid->stencil == RAPEL_STENCIL_AUTO && !grid->is_free && !pole_nodes;
+}
+
+static rapel_status check_region(const rapel_problem *problem, rapel_grid *grid) {
+    RAPEL_CHECK_ENUM(problem->mask_kind, RAPEL_SOLID, "", "mask_kind");
+    grid->has_mask = problem->mask != NULL;
+    grid->has_coefficients = problem->k || problem->c;
+    if (rapel_grid_is_separable(grid)) return RAPEL_OK;
+    if (!has_point_equations(grid))
+        return UNSUPPORTED("%s: needs order 2, no free sides, and no nodes that a pole joins",
+                           problem->mask ? "mask"
+                           : problem->k  ? "k"
+                                         : "c");
+    for (int number = 0; number < problem->dims && grid->has_coefficients; number++)
+        if (problem->axis[number].a || problem->axis[number].b || problem->axis[number].k)
+            return UNSUPPORTED(
+                "axis[%d]: its a, b and k cannot be combined with the problem's k or c", number);
+    return RAPEL_OK;
+}
+
+rapel_status rapel_check_approach(const rapel_options *options, const rapel_grid *grid) {
+    const rapel_approach named = options->approach;
+    if (named == RAPEL_APPROACH_AUTO) return RAPEL_OK;
+    if ((named == RAPEL_SEPARABLE) != rapel_grid_is_separable(grid))
+        return UNSUPPORTED(
+            "approach: problems without a mask, k or c take RAPEL_SEPARABLE, and only they");
+    if (named == RAPEL_CAPACITANCE && grid->has_coefficients)
+        return UNSUPPORTED("approach: k and c need RAPEL_CONJUGATE_GRADIENTS");
+    return RAPEL_OK;
+}
+
 rapel_status rapel_check_support(const rapel_problem *problem, rapel_grid *grid) {
     RAPEL_CHECK_ENUM(problem->stencil, RAPEL_SPECTRAL, "", "stencil");
     if (problem->order < 0 || problem->order % 2 == 1)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "order: is %d, but must be even and positive",
                           problem->order);
-    if (problem->mask) return UNSUPPORTED("mask: irregular regions are not supported");
     grid->order = problem->order > 0 ? problem->order : 2;
     RAPEL_TRY(check_geometry(problem, grid));
     RAPEL_TRY(check_free_space(problem, grid));
-    return choose_stencil(problem, grid);
+    RAPEL_TRY(choose_stencil(problem, grid));
+    return check_region(problem, grid);
 }
 
 rapel_status rapel_check_lambda_support(const rapel_grid *grid) {
@@ -143,11 +179,7 @@ rapel_status rapel_check_lambda_support(const rapel_grid *grid) {
 }
 
 rapel_status rapel_check_operator_support(const rapel_grid *grid) {
-    bool pole_nodes = false;
-    for (int side = 0; side < 4; side++)
-        pole_nodes = pole_nodes || (grid->axis[side / 2].has_pole_node[side % 2] &&
-                                    rapel_grid_is_angle(grid, side / 2 + 1));
-    if (grid->stencil != RAPEL_STENCIL_AUTO || grid->is_free || pole_nodes)
+    if (!has_point_equations(grid))
         return UNSUPPORTED("plan: rapel_apply and rapel_residual need order 2, no free sides, and "
                            "no nodes that a pole joins");
     return RAPEL_OK;

@@ -28,7 +28,7 @@ static rapel_status choose_isa(rapel_plan *plan) {
     if (isa > rapel_widest_isa())
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "%s: this processor lacks %s; it runs up to %s",
                           field, rapel_isa_name(isa), rapel_isa_name(rapel_widest_isa()));
-    plan->target.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
+    plan->box.target.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
     return RAPEL_OK;
 }
 
@@ -67,7 +67,7 @@ bool rapel_repays_copies(const rapel_plan *plan) {
     const int64_t points = rapel_grid_points(&plan->grid);
     rapel_strategy strategy;
     if (points * plan->grid.batch < fewest_points || plan->has_blocks ||
-        rapel_choose_strategy(&plan->grid, &plan->options, &rapel_cpu_backend, &plan->target,
+        rapel_choose_strategy(&plan->grid, &plan->options, &rapel_cpu_backend, &plan->box.target,
                               &strategy) != RAPEL_OK)
         return false;
     int threads = 1;
@@ -79,18 +79,27 @@ bool rapel_repays_copies(const rapel_plan *plan) {
 }
 
 rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend) {
-    plan->info.backend = backend;
-    plan->backend = plan->inspector = &rapel_cpu_backend;
-    plan->target.host_grid = NULL;
+    plan->backend = backend;
+    plan->box.backend = &rapel_cpu_backend;
+    plan->box.target.host_grid = NULL;
     if (backend == RAPEL_CPU) return RAPEL_OK;
     const rapel_cuda_module *module = NULL;
-    int count = 0;
     RAPEL_TRY(rapel_load_cuda_module(&module));
-    RAPEL_TRY(module->count_devices(&count));
-    plan->backend = module->backend;
-    if (plan->options.memory == RAPEL_DEVICE)
-        plan->inspector = plan->backend;
-    else
-        plan->target.host_grid = &plan->grid;
+    RAPEL_TRY(module->choose_device(plan->options.device, &plan->box.facts.device));
+    plan->host_inspector = plan->box;
+    plan->host_inspector.target.threads = 1;
+    plan->box.backend = module->backend;
+    if (rapel_plan_is_staged(plan)) plan->box.target.host_grid = &plan->grid;
     return RAPEL_OK;
+}
+
+rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, const char *name) {
+    const int64_t size = rapel_real_size(plan->options.precision);
+    if ((uintptr_t)pointer % (uintptr_t)size != 0)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is not aligned to its %d-byte elements", name,
+                          (int)size);
+    if (!pointer || !plan->box.backend->check_pointer || plan->box.target.estimating)
+        return RAPEL_OK;
+    return plan->box.backend->check_pointer(plan->box.facts.device, pointer, name,
+                                            plan->options.memory == RAPEL_DEVICE);
 }

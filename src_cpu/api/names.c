@@ -20,7 +20,8 @@ const char *rapel_status_name(rapel_status status) {
                                         [RAPEL_ERROR_NO_DEVICE] = "no device",
                                         [RAPEL_ERROR_DEVICE] = "device failure",
                                         [RAPEL_ERROR_NOT_FINITE] = "not finite",
-                                        [RAPEL_ERROR_NOT_CONVERGED] = "not converged"};
+                                        [RAPEL_ERROR_NOT_CONVERGED] = "not converged",
+                                        [RAPEL_ERROR_CANCELLED] = "cancelled"};
     return NAME_FROM(names, status);
 }
 
@@ -31,6 +32,14 @@ const char *rapel_method_name(rapel_method method) {
         [RAPEL_FACR] = "facr",        [RAPEL_SCHUR] = "schur",
         [RAPEL_HOSKINS] = "hoskins"};
     return NAME_FROM(names, method);
+}
+
+const char *rapel_approach_name(rapel_approach approach) {
+    static const char *const names[] = {[RAPEL_APPROACH_AUTO] = "auto",
+                                        [RAPEL_SEPARABLE] = "separable",
+                                        [RAPEL_CAPACITANCE] = "capacitance",
+                                        [RAPEL_CONJUGATE_GRADIENTS] = "conjugate_gradients"};
+    return NAME_FROM(names, approach);
 }
 
 const char *rapel_backend_name(rapel_backend backend) {

@@ -4,78 +4,62 @@
 #include "api/check.h"
 #include "api/sized.h"
 #include "base/float_mode.h"
-#include "methods/methods.h"
+#include "grid/packing.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-static rapel_status compile_inspector(rapel_plan *plan, rapel_schedule *empty) {
-    rapel_program_facts facts;
-    rapel_begin_schedule(empty, &plan->grid);
-    rapel_target one_thread = plan->target;
-    one_thread.threads = 1;
-    return plan->inspector->compile(&plan->inspector_program, empty, &one_thread, NULL, &facts);
+static void release_solvers(rapel_plan *plan) {
+    rapel_region_destroy(plan->region);
+    plan->region = NULL;
+    rapel_box_release(&plan->host_inspector);
+    rapel_box_release(&plan->box);
 }
 
-static void destroy_programs(rapel_plan *plan) {
-    if (plan->inspector_program && plan->inspector != plan->backend)
-        plan->inspector->destroy(plan->inspector_program);
-    if (plan->program) plan->backend->destroy(plan->program);
-    plan->program = plan->inspector_program = NULL;
+static rapel_plan_info info_of(const rapel_plan *plan) {
+    const rapel_strategy *strategy = &plan->box.strategy;
+    const rapel_program_facts *facts = &plan->box.facts;
+    rapel_plan_info info = {.method = strategy->method,
+                            .backend = plan->backend,
+                            .isa = facts->isa,
+                            .threads = facts->threads,
+                            .sweep_axis = strategy->unswept ? -1 : strategy->order.axis[2],
+                            .singular = rapel_grid_is_singular(&plan->grid),
+                            .host_bytes =
+                                (size_t)rapel_size_plus(plan->arena.bytes, facts->host_bytes),
+                            .levels = strategy->levels,
+                            .device = facts->device,
+                            .device_bytes = (size_t)facts->device_bytes,
+                            .workspace_bytes = (size_t)facts->workspace_bytes,
+                            .approach = RAPEL_SEPARABLE};
+    if (plan->region) rapel_region_describe(plan->region, &info);
+    return info;
 }
 
-static void record_choices(rapel_plan *plan, const rapel_strategy *strategy,
-                           const rapel_program_facts *facts) {
-    plan->info = (rapel_plan_info){
-        .method = strategy->method,
-        .backend = plan->info.backend,
-        .isa = facts->isa,
-        .threads = facts->threads,
-        .sweep_axis = strategy->unswept ? -1 : strategy->order.axis[2],
-        .singular = rapel_grid_is_singular(&plan->grid),
-        .host_bytes = (size_t)rapel_size_plus(plan->arena.bytes, facts->host_bytes),
-        .levels = strategy->levels,
-        .device = facts->device,
-        .device_bytes = (size_t)facts->device_bytes,
-        .workspace_bytes = (size_t)facts->workspace_bytes};
+static rapel_status compile_box(rapel_plan *plan, const rapel_grid *grid,
+                                const rapel_blocks *blocks) {
+    const rapel_grid solved =
+        rapel_plan_is_staged(plan) ? rapel_grid_staged(grid, plan->options.precision) : *grid;
+    return rapel_box_compile(&plan->box, &solved, blocks);
 }
 
-/* Replaces the plan's program by one for `grid`, or leaves the plan as it was. */
-static rapel_status compile_with(rapel_plan *plan, const rapel_grid *grid,
-                                 const rapel_blocks *blocks, rapel_arena *scratch) {
-    const bool staged = plan->inspector != plan->backend;
-    const rapel_grid solved = staged ? rapel_grid_staged(grid, plan->options.precision) : *grid;
-    const rapel_method named = plan->options.method;
-    rapel_strategy strategy = {named == RAPEL_METHOD_AUTO ? RAPEL_BUNEMAN : named, {{0, 2, 1}}};
-    if (!blocks)
-        RAPEL_TRY(rapel_choose_strategy(&solved, &plan->options, plan->backend, &plan->target,
-                                        &strategy));
-    rapel_schedule *schedule = NULL;
-    RAPEL_NEW(schedule, scratch, 1);
-    if (staged && !plan->inspector_program) RAPEL_TRY(compile_inspector(plan, schedule));
-    RAPEL_TRY(rapel_build_schedule(schedule, &solved, blocks, &strategy, scratch));
-    rapel_program *program = NULL;
-    rapel_program_facts facts;
-    RAPEL_TRY(plan->backend->compile(&program, schedule, &plan->target, plan->program, &facts));
-    if (plan->program) plan->backend->destroy(plan->program);
-    plan->program = program;
-    if (!staged) plan->inspector_program = program;
-    plan->grid = *grid;
-    record_choices(plan, &strategy, &facts);
+/* Leaves the plan as it was if it fails. */
+static rapel_status change_lambda(rapel_plan *plan, double lambda) {
+    rapel_grid grid = plan->grid;
+    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
+    RAPEL_TRY(plan->region ? rapel_region_set_lambda(plan->region, lambda)
+                           : compile_box(plan, &grid, NULL));
+    plan->grid.lambda = lambda;
     return RAPEL_OK;
 }
 
-static rapel_status compile_for_lambda(rapel_plan *plan, double lambda) {
-    rapel_grid grid = plan->grid;
-    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
-    rapel_arena scratch = {0};
-    const rapel_status status = compile_with(plan, &grid, NULL, &scratch);
-    rapel_arena_release(&scratch);
-    return status;
+static rapel_status check_coefficients(const rapel_plan *plan, const void *k, const void *c) {
+    RAPEL_TRY(rapel_check_pointer(plan, k, "k"));
+    return rapel_check_pointer(plan, c, "c");
 }
 
 static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
-    if (plan->target.with_cusparse)
+    if (plan->box.target.with_cusparse)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "tridiagonal: a block system takes only the default engine");
     if (plan->options.method == RAPEL_FOURIER || plan->options.method >= RAPEL_FACR)
@@ -86,7 +70,7 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
     rapel_arena scratch = {0};
     rapel_blocks blocks;
     rapel_status status = rapel_check_blocks(system, &scratch, &blocks);
-    if (status == RAPEL_OK) status = compile_with(plan, &plan->grid, &blocks, &scratch);
+    if (status == RAPEL_OK) status = compile_box(plan, &plan->grid, &blocks);
     rapel_arena_release(&scratch);
     return status;
 }
@@ -95,7 +79,7 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
 static rapel_status check_fits(const rapel_plan *plan) {
     const int64_t bytes = rapel_grid_points(&plan->grid) * rapel_real_size(plan->options.precision);
     /* An estimate may be for a larger machine, and a device may have more memory than its host. */
-    const bool on_this_host = plan->options.memory == RAPEL_HOST && !plan->target.estimating;
+    const bool on_this_host = plan->options.memory == RAPEL_HOST && !plan->box.target.estimating;
     const int64_t most = on_this_host ? rapel_machine_bytes() : INT64_C(1) << 41;
     if (bytes > most)
         return RAPEL_FAIL(RAPEL_ERROR_MEMORY,
@@ -121,25 +105,46 @@ typedef struct {
 } description;
 
 static rapel_status compile_on(rapel_plan *plan, rapel_backend backend,
-                               const rapel_block_system *system) {
+                               const rapel_problem *problem, const rapel_block_system *system) {
     RAPEL_TRY(rapel_use_backend(plan, backend));
-    return plan->has_blocks ? compile_for_blocks(plan, system)
-                            : compile_for_lambda(plan, plan->grid.lambda);
+    if (rapel_plan_is_staged(plan))
+        RAPEL_TRY(rapel_box_compile_empty(&plan->host_inspector, &plan->grid));
+    if (plan->has_blocks) return compile_for_blocks(plan, system);
+    if (rapel_grid_is_separable(&plan->grid)) return compile_box(plan, &plan->grid, NULL);
+    RAPEL_TRY(check_coefficients(plan, problem->k, problem->c));
+    return rapel_region_create(&plan->region, problem, &plan->grid, &plan->box);
 }
 
-static rapel_status choose_and_compile(rapel_plan *plan, const rapel_block_system *system) {
+static rapel_status choose_and_compile(rapel_plan *plan, const rapel_problem *problem,
+                                       const rapel_block_system *system) {
     rapel_backend wanted = RAPEL_BACKEND_AUTO;
     RAPEL_TRY(rapel_wanted_backend(plan, &wanted));
-    if (wanted != RAPEL_BACKEND_AUTO) return compile_on(plan, wanted, system);
+    if (wanted != RAPEL_BACKEND_AUTO) return compile_on(plan, wanted, problem, system);
     if (!plan->options.callers_workspace && rapel_repays_copies(plan)) {
         /* Whatever keeps the device from taking it is no failure of this call. */
         char message[RAPEL_MESSAGE_SIZE];
         memcpy(message, rapel_message(), sizeof message);
-        if (compile_on(plan, RAPEL_CUDA, system) == RAPEL_OK) return RAPEL_OK;
-        destroy_programs(plan);
+        const rapel_status status = compile_on(plan, RAPEL_CUDA, problem, system);
+        if (status == RAPEL_OK || status == RAPEL_ERROR_CANCELLED) return status;
+        release_solvers(plan);
         rapel_set_message("%s", message);
     }
-    return compile_on(plan, RAPEL_CPU, system);
+    return compile_on(plan, RAPEL_CPU, problem, system);
+}
+
+static rapel_status compile_with_progress(rapel_plan *plan, const rapel_problem *problem,
+                                          const rapel_block_system *system) {
+    const bool dense_box = !rapel_grid_is_plain(&plan->grid);
+    plan->progress = (rapel_progress){plan->options.progress, plan->options.progress_context,
+                                      .box_share = !plan->grid.has_mask ? 1
+                                                   : dense_box          ? 0.1
+                                                                        : 0};
+    plan->grid.progress = &plan->progress;
+    RAPEL_TRY(rapel_advance(&plan->progress, 0));
+    RAPEL_TRY(choose_and_compile(plan, problem, system));
+    RAPEL_TRY(rapel_advance(&plan->progress, 1));
+    plan->progress.callback = NULL;
+    return RAPEL_OK;
 }
 
 static rapel_status fill_plan(rapel_plan *plan, const description *given) {
@@ -159,15 +164,18 @@ static rapel_status fill_plan(rapel_plan *plan, const description *given) {
                   ? rapel_check_block_shape(&system, options->precision, &plan->grid)
                   : rapel_check_problem(&problem, options->precision, &plan->arena, &plan->grid));
     RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
-    plan->target = (rapel_target){.precision = options->precision,
-                                  .threads = options->threads,
-                                  .estimating = given->estimating,
-                                  .device = options->device,
-                                  .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
-                                  .callers_workspace = options->callers_workspace};
+    plan->box.target = (rapel_target){.precision = options->precision,
+                                      .threads = options->threads,
+                                      .estimating = given->estimating,
+                                      .device = options->device,
+                                      .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
+                                      .callers_workspace = options->callers_workspace};
     RAPEL_TRY(check_fits(plan));
-    if (!plan->has_blocks) plan->grid.lambda = problem.lambda;
-    return choose_and_compile(plan, &system);
+    RAPEL_TRY(rapel_check_approach(options, &plan->grid));
+    if (!plan->has_blocks)
+        RAPEL_TRY(rapel_check_lambda(problem.lambda, options->precision, &plan->grid));
+    plan->box.options = options;
+    return compile_with_progress(plan, &problem, &system);
 }
 
 static rapel_status create(rapel_plan **result, const description *given) {
@@ -225,7 +233,8 @@ rapel_status rapel_plan_get_info_sized(const rapel_plan *plan, rapel_plan_info *
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", plan ? "info" : "plan");
     pthread_mutex_t *turn = (pthread_mutex_t *)&plan->turn;
     pthread_mutex_lock(turn);
-    rapel_write_struct(info, info_size, &plan->info, sizeof plan->info);
+    const rapel_plan_info known = info_of(plan);
+    rapel_write_struct(info, info_size, &known, sizeof known);
     pthread_mutex_unlock(turn);
     return RAPEL_OK;
 }
@@ -240,13 +249,28 @@ rapel_status rapel_require_grid(const rapel_plan *plan) {
 rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
     RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(rapel_begin_turn(plan));
-    return rapel_end_turn(plan, lambda == plan->grid.lambda ? RAPEL_OK
-                                                            : compile_for_lambda(plan, lambda));
+    return rapel_end_turn(plan,
+                          lambda == plan->grid.lambda ? RAPEL_OK : change_lambda(plan, lambda));
+}
+
+static rapel_status change_coefficients(rapel_plan *plan, const void *k, const void *c,
+                                        void *stream) {
+    if (!plan->grid.has_coefficients)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "plan: its problem had neither k nor c; create it with one of them");
+    RAPEL_TRY(check_coefficients(plan, k, c));
+    return rapel_region_set_coefficients(plan->region, k, c, stream);
+}
+
+rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
+                                         void *stream) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_coefficients(plan, k, c, stream));
 }
 
 void rapel_plan_destroy(rapel_plan *plan) {
     if (!plan) return;
-    destroy_programs(plan);
+    release_solvers(plan);
     pthread_mutex_destroy(&plan->turn);
     rapel_arena_release(&plan->arena);
 }

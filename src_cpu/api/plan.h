@@ -1,7 +1,7 @@
 #pragma once
 
-#include "backend/backend.h"
 #include "base/float_mode.h"
+#include "region/region.h"
 
 #include <pthread.h>
 
@@ -12,14 +12,12 @@ struct rapel_plan {
     rapel_grid grid;
     bool has_blocks; /* then the grid gives only the arrays' shape */
     rapel_options options;
-    rapel_target target;
-    const rapel_backend_table *backend;
-    rapel_program *program;
-    /* What applies the operator to the caller's arrays, and checks them: the same, unless host
-     * arrays are staged to a device. Then it is the CPU, with a program of no stages. */
-    const rapel_backend_table *inspector;
-    rapel_program *inspector_program;
-    rapel_plan_info info;
+    rapel_progress progress;
+    rapel_backend backend;
+    rapel_box box;
+    rapel_region *region; /* NULL if the problem is separable */
+    /* Applies the operator to host arrays that are staged to a device, and checks them. */
+    rapel_box host_inspector;
 };
 
 /* The back end that the options and the environment ask for, which may be left automatic. Also
@@ -30,6 +28,13 @@ rapel_status rapel_wanted_backend(rapel_plan *plan, rapel_backend *wanted);
 bool rapel_repays_copies(const rapel_plan *plan);
 
 rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend);
+
+static inline bool rapel_plan_is_staged(const rapel_plan *plan) {
+    return plan->backend == RAPEL_CUDA && plan->options.memory == RAPEL_HOST;
+}
+
+/* Refuses a pointer that is misaligned, or not in the memory that the options name. */
+rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, const char *name);
 
 rapel_status rapel_require_grid(const rapel_plan *plan);
 

@@ -13,13 +13,32 @@ typedef struct {
     rapel_array_id written; /* RAPEL_ARRAY_COUNT: neither */
 } operands;
 
+static const rapel_box *inspector_of(const rapel_plan *plan) {
+    return rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->box;
+}
+
+static rapel_status check_pointers(const rapel_plan *plan, const rapel_call *call) {
+    RAPEL_TRY(rapel_check_pointer(plan, call->arrays.array[RAPEL_ARRAY_F], "f"));
+    RAPEL_TRY(rapel_check_pointer(plan, call->arrays.array[RAPEL_ARRAY_U], "u"));
+    RAPEL_TRY(rapel_check_pointer(plan, call->arrays.offset, "offset"));
+    RAPEL_TRY(rapel_check_pointer(plan, call->guess, "guess"));
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        RAPEL_TRY(rapel_check_pointer(plan, call->arrays.boundary[data], rapel_side_name(data)));
+    if (!call->workspace || !plan->box.backend->check_pointer) return RAPEL_OK;
+    return plan->box.backend->check_pointer(plan->box.facts.device, call->workspace, "workspace",
+                                            true);
+}
+
 static rapel_status read_call(const rapel_plan *plan, const operands *given, rapel_call *call) {
     rapel_solve_args args;
     RAPEL_TRY(rapel_read_struct(&args, sizeof args, given->args, given->args_size, "args"));
     *call = (rapel_call){.arrays.array = {(void *)given->f, (void *)given->u},
                          .arrays.offset = given->written == RAPEL_ARRAY_U ? args.offset : NULL,
                          .stream = args.stream,
-                         .workspace = plan->options.callers_workspace ? args.workspace : NULL};
+                         .workspace = plan->options.callers_workspace ? args.workspace : NULL,
+                         .guess = args.guess,
+                         .iterations = args.iterations,
+                         .residuals = args.residuals};
     /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         if (rapel_line_is_ring(&plan->grid.axis[data / 2].line)) continue;
@@ -29,20 +48,19 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
                               "%s: RAPEL_SPECTRAL takes only zero data; pass NULL",
                               rapel_side_name(data));
     }
-    RAPEL_TRY(
-        rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written));
-    return plan->backend->check_pointers ? plan->backend->check_pointers(plan->program, call)
-                                         : RAPEL_OK;
+    RAPEL_TRY(check_pointers(plan, call));
+    return rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written);
 }
 
 static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int64_t member) {
     const rapel_grid *grid = &plan->grid;
+    const rapel_box *inspector = inspector_of(plan);
     const rapel_axis_order order = rapel_grid_memory_order(grid);
     rapel_view view = rapel_grid_view(grid, RAPEL_ARRAY_F, order);
     view.origin += member * grid->batch_stride[RAPEL_ARRAY_F];
     int64_t found = -1;
-    RAPEL_TRY(plan->inspector->find_not_finite(plan->inspector_program, &view,
-                                               call->arrays.array[RAPEL_ARRAY_F], call, &found));
+    RAPEL_TRY(inspector->backend->find_not_finite(inspector->program, &view,
+                                                  call->arrays.array[RAPEL_ARRAY_F], call, &found));
     if (found < 0) return RAPEL_OK;
     int64_t at[3];
     for (int place = 0; place < 3; found /= view.n[place++])
@@ -55,15 +73,18 @@ static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int
 
 static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
     const rapel_grid *grid = &plan->grid;
-    for (int64_t member = 0; member < grid->batch && rapel_grid_unknowns(grid) > 0; member++)
+    const rapel_box *inspector = inspector_of(plan);
+    /* A region knows which points of f are read, and checks them itself. */
+    for (int64_t member = 0; member < grid->batch && rapel_grid_unknowns(grid) > 0 && !plan->region;
+         member++)
         RAPEL_TRY(check_finite_f(plan, call, member));
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         if (!call->arrays.boundary[data]) continue;
         const rapel_view view = {.n = {rapel_grid_side_points(grid, data / 2) * grid->batch, 1, 1},
                                  .stride = {1}};
         int64_t found = -1;
-        RAPEL_TRY(plan->inspector->find_not_finite(plan->inspector_program, &view,
-                                                   call->arrays.boundary[data], call, &found));
+        RAPEL_TRY(inspector->backend->find_not_finite(inspector->program, &view,
+                                                      call->arrays.boundary[data], call, &found));
         if (found >= 0)
             return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "%s: NaN or infinity at index %" PRId64,
                               rapel_side_name(data), found);
@@ -75,7 +96,13 @@ static rapel_status solve(rapel_plan *plan, const operands *given) {
     rapel_call call;
     RAPEL_TRY(read_call(plan, given, &call));
     if (plan->options.check_finite) RAPEL_TRY(check_finite(plan, &call));
-    return plan->backend->solve(plan->program, &call);
+    for (int64_t member = 0; member < plan->grid.batch && (call.iterations || call.residuals);
+         member++) {
+        if (call.iterations) call.iterations[member] = 0;
+        if (call.residuals) call.residuals[member] = 0;
+    }
+    return plan->region ? rapel_region_solve(plan->region, &call)
+                        : plan->box.backend->solve(plan->box.program, &call);
 }
 
 static rapel_status apply(rapel_plan *plan, const operands *given) {
@@ -83,8 +110,10 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
     RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(read_call(plan, given, &call));
     RAPEL_TRY(rapel_check_operator_support(&plan->grid));
+    if (plan->region) return rapel_region_apply(plan->region, &call);
+    const rapel_box *inspector = inspector_of(plan);
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
-    return plan->inspector->apply(plan->inspector_program, plan->grid.lambda, &walls, &call);
+    return inspector->backend->apply(inspector->program, plan->grid.lambda, &walls, &call);
 }
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
@@ -93,13 +122,15 @@ static rapel_status residual(rapel_plan *plan, const operands *given, double *no
     if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
     RAPEL_TRY(read_call(plan, given, &call));
     RAPEL_TRY(rapel_check_operator_support(&plan->grid));
+    if (plan->region) return rapel_region_residual(plan->region, &call, norms);
+    const rapel_box *inspector = inspector_of(plan);
     for (int64_t member = 0; member < plan->grid.batch; member++) {
         rapel_residual_sums sums;
-        RAPEL_TRY(plan->inspector->measure(plan->inspector_program, plan->grid.lambda, &call,
-                                           member, 0, &sums));
-        if (plan->info.singular)
-            RAPEL_TRY(plan->inspector->measure(plan->inspector_program, plan->grid.lambda, &call,
-                                               member, sums.residual / sums.volume, &sums));
+        RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, &call, member,
+                                              0, &sums));
+        if (rapel_grid_is_singular(&plan->grid))
+            RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, &call,
+                                                  member, sums.residual / sums.volume, &sums));
         norms[member] = sqrt(sums.residual_squared /
                              (sums.right_side_squared == 0 ? 1 : sums.right_side_squared));
     }

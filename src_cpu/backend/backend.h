@@ -2,11 +2,12 @@
 #pragma once
 
 #include "backend/schedule.h"
+#include "backend/store.h"
 #include "base/arena.h"
 
 typedef struct rapel_program rapel_program;
 
-typedef struct {
+typedef struct rapel_target {
     rapel_precision precision;
     rapel_isa isa;
     int threads;     /* zero: the back end's choice */
@@ -43,6 +44,9 @@ typedef struct {
 typedef struct {
     rapel_arrays arrays;
     void *stream, *workspace;
+    const void *guess; /* the rest is for iterations */
+    int *iterations;
+    double *residuals;
 } rapel_call;
 
 typedef struct {
@@ -54,8 +58,9 @@ typedef struct {
     rapel_status (*compile)(rapel_program **program, const rapel_schedule *schedule,
                             const rapel_target *target, rapel_program *retiring,
                             rapel_program_facts *facts);
-    /* That they are in the right kind of memory. NULL if the back end cannot tell. */
-    rapel_status (*check_pointers)(rapel_program *program, const rapel_call *call);
+    /* That it is in the right kind of memory. NULL if the back end cannot tell. */
+    rapel_status (*check_pointer)(int device, const void *pointer, const char *name,
+                                  bool on_device);
     rapel_status (*solve)(rapel_program *program, const rapel_call *call);
     void (*destroy)(rapel_program *program);
 
@@ -69,6 +74,8 @@ typedef struct {
      */
     rapel_status (*find_not_finite)(rapel_program *program, const rapel_view *view,
                                     const void *data, const rapel_call *call, int64_t *found);
+
+    const rapel_store_table *store;
 } rapel_backend_table;
 
-extern const rapel_backend_table rapel_cpu_backend;
+RAPEL_INTERNAL extern const rapel_backend_table rapel_cpu_backend;

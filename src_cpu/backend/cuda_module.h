@@ -7,6 +7,8 @@ typedef struct {
     const rapel_backend_table *backend;
     /* Fails, with the reason, unless there is at least one. */
     rapel_status (*count_devices)(int *count);
+    /* From a value of options.device. */
+    rapel_status (*choose_device)(int wanted, int *number);
     rapel_status (*describe_device)(int number, rapel_device_info *info);
 } rapel_cuda_module;
 

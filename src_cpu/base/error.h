@@ -5,7 +5,15 @@
 
 enum { RAPEL_MESSAGE_SIZE = 512 };
 
-__attribute__((format(printf, 1, 2))) void rapel_set_message(const char *format, ...);
+/* What librapel exports for its optional libraries alone. */
+#ifdef RAPEL_EXPORT_INTERNALS
+#define RAPEL_INTERNAL RAPEL_API
+#else
+#define RAPEL_INTERNAL
+#endif
+
+RAPEL_INTERNAL __attribute__((format(printf, 1, 2))) void rapel_set_message(const char *format,
+                                                                            ...);
 const char *rapel_message(void);
 
 #define RAPEL_FAIL(status, ...) (rapel_set_message(__VA_ARGS__), (status))

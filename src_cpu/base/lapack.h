@@ -23,9 +23,23 @@ void dgees_(const char *, const char *, int (*)(const double *, const double *),
 void dtrsyl_(const char *, const char *, const int *, const int *, const int *, const double *,
              const int *, const double *, const int *, double *, const int *, double *, int *,
              size_t, size_t);
+void dgetrf_(const int *, const int *, double *, const int *, int *, int *);
+void dgetrs_(const char *, const int *, const int *, const double *, const int *, const int *,
+             double *, const int *, int *, size_t);
+void dgecon_(const char *, const int *, const double *, const int *, const double *, double *,
+             double *, int *, int *, size_t);
+void dgtsv_(const int *, const int *, double *, double *, double *, double *, const int *, int *);
+void dpbtrf_(const char *, const int *, const int *, double *, const int *, int *, size_t);
+void dpbtrs_(const char *, const int *, const int *, const int *, const double *, const int *,
+             double *, const int *, int *, size_t);
+void dsterf_(const int *, double *, double *, int *);
 void dgesv_(const int *, const int *, double *, const int *, int *, double *, const int *, int *);
 
 #ifdef RAPEL_WITHOUT_LAPACK
+#define RAPEL_HAS_LAPACK 0
+#pragma weak dgetrf_
+#pragma weak dgetrs_
+#pragma weak dgecon_
 #pragma weak sgemm_
 #pragma weak dgemm_
 #pragma weak dstevd_
@@ -33,16 +47,15 @@ void dgesv_(const int *, const int *, double *, const int *, int *, double *, co
 #pragma weak dgees_
 #pragma weak dtrsyl_
 #pragma weak dgesv_
+#else
+#define RAPEL_HAS_LAPACK 1
 #endif
 
 /* Comes before any of the calls above. */
 static inline rapel_status rapel_require_lapack(void) {
-#ifdef RAPEL_WITHOUT_LAPACK
-    return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                      "problem: needs LAPACK, and rapel was built without it");
-#else
-    return RAPEL_OK;
-#endif
+    return RAPEL_HAS_LAPACK ? RAPEL_OK
+                            : RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                                         "problem: needs LAPACK, and rapel was built without it");
 }
 
 /* c = scale op(a) op(b) + keep c, where c is rows x columns and each op is "N" or "T". */

@@ -12,6 +12,18 @@
 #define RAPEL_INLINE static inline
 #endif
 
+/* For functions that are specialised by constant arguments. */
+#define RAPEL_ALWAYS_INLINE RAPEL_INLINE __attribute__((always_inline))
+
+/* Keeps the small arrays that a loop indexes in registers. */
+#ifdef __CUDA_ARCH__
+#define RAPEL_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__) || !defined(__OPTIMIZE__)
+#define RAPEL_UNROLL
+#else
+#define RAPEL_UNROLL _Pragma("GCC unroll 6")
+#endif
+
 #define RAPEL_PI 3.14159265358979323846
 #define RAPEL_SQRT_HALF 0.70710678118654752440
 

@@ -119,7 +119,7 @@ static void store_set(const eigenproblem *e, bool has_constant, double *values, 
 }
 
 rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_shifts, int64_t count,
-                              rapel_arena *scratch) {
+                              rapel_progress *progress, double share, rapel_arena *scratch) {
     rapel_basis *kept = axis->basis;
     const int64_t n = axis->line.n;
     if (kept->values) return RAPEL_OK;
@@ -147,8 +147,10 @@ rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_sh
         e.count = e.n - e.first - (e.bend_shift != 0 && axis->has_pole_node[1]);
         if (e.count > 0 && !as_before) {
             RAPEL_TRY(diagonalise(&e));
+            RAPEL_TRY(rapel_advance_box(progress, 0));
             refine(&e, products, products + n * n);
         }
+        RAPEL_TRY(rapel_advance_box(progress, share / (double)count));
         store_set(&e, !axis->has_sinks && e.bend_shift == 0, made.values + set * n,
                   made.analysis + set * n * n, made.synthesis + set * n * n);
     }

@@ -206,21 +206,14 @@ rapel_member_strides rapel_grid_member_strides(const rapel_grid *grid) {
     return strides;
 }
 
-rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision) {
-    /* Enough to amortise the launches, but few enough to leave several passes to overlap. */
-    const int64_t pass_bytes = INT64_C(1) << 22;
-    const rapel_axis_order order = rapel_grid_memory_order(grid);
-    rapel_grid staged = *grid;
-    int64_t packed = 1;
-    for (int place = 0; place < 3; place++) {
-        const int axis = order.axis[place];
-        staged.stride[RAPEL_ARRAY_F][axis] = staged.stride[RAPEL_ARRAY_U][axis] = packed;
-        packed *= grid->axis[axis].points;
+double rapel_grid_extent(const rapel_grid *grid) {
+    double longest = 0;
+    for (int number = 0; number < grid->dims; number++) {
+        const rapel_grid_axis *axis = &grid->axis[number];
+        if (!rapel_grid_is_angle(grid, number))
+            longest = fmax(longest, axis->spacing * (double)rapel_line_half_steps(&axis->line) / 2);
     }
-    staged.batch_stride[RAPEL_ARRAY_F] = staged.batch_stride[RAPEL_ARRAY_U] = packed;
-    staged.batch = rapel_max(
-        1, rapel_min(pass_bytes / rapel_real_size(precision) / packed, (grid->batch + 1) / 2));
-    return staged;
+    return longest;
 }
 
 const char *rapel_side_name(int data) {

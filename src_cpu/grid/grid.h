@@ -2,6 +2,7 @@
  * not have is a ring of one point, on which the second difference vanishes. */
 #pragma once
 
+#include "base/progress.h"
 #include "grid/chain.h"
 #include "grid/view.h"
 
@@ -37,6 +38,8 @@ typedef struct {
     rapel_stencil_kind stencil; /* automatic only for order 2 */
     int order, wall_points;
     bool f_is_corrected, is_free;
+    bool has_mask, has_coefficients; /* then the axes describe only the box around the problem */
+    rapel_progress *progress;
     const double *data_scales[RAPEL_SIDE_COUNT]; /* of walls across an angle */
     int64_t batch;
     int64_t stride[2][3]; /* of f and u */
@@ -66,6 +69,10 @@ bool rapel_grid_has_general_axis(const rapel_grid *grid);
 bool rapel_grid_may_be_indefinite(const rapel_grid *grid);
 bool rapel_grid_scales_data(const rapel_grid *grid);
 
+static inline bool rapel_grid_is_separable(const rapel_grid *grid) {
+    return !grid->has_mask && !grid->has_coefficients;
+}
+
 /* Uniform axes, order 2 and no free sides. */
 bool rapel_grid_is_plain(const rapel_grid *grid);
 
@@ -86,11 +93,14 @@ rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order);
 rapel_walls rapel_grid_walls(const rapel_grid *grid, rapel_array_id array);
 rapel_member_strides rapel_grid_member_strides(const rapel_grid *grid);
 
-/* The grid as it lies in a staging buffer: packed in u's order, with a few members of the batch. */
-rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision);
+/* The length of the longest axis that is no angle. */
+double rapel_grid_extent(const rapel_grid *grid);
 
 /* As the caller writes it. */
 const char *rapel_side_name(int data);
 
 /* Refuses a lambda that is an eigenvalue of minus the Laplacian, other than zero. */
 rapel_status rapel_grid_check_resonance(const rapel_grid *grid);
+
+/* The same within a relative distance. Both look only at uniform grids. */
+bool rapel_grid_is_near_resonance(const rapel_grid *grid, double distance);

@@ -17,16 +17,16 @@ static double tolerance(const rapel_grid *grid) {
     return 8 * DBL_EPSILON * grid->lambda + fmin(2 * DBL_EPSILON * norm, 1e-9 * grid->lambda);
 }
 
-rapel_status rapel_grid_check_resonance(const rapel_grid *grid) {
+bool rapel_grid_is_near_resonance(const rapel_grid *grid, double distance) {
     if (grid->lambda <= 0 || !rapel_grid_is_plain(grid) || rapel_grid_unknowns(grid) == 0)
-        return RAPEL_OK;
+        return false;
     int longest = 0;
     for (int axis = 1; axis < 3; axis++)
         if (grid->axis[axis].line.n > grid->axis[longest].line.n) longest = axis;
     const rapel_grid_axis *outer = &grid->axis[(longest + 1) % 3];
     const rapel_grid_axis *inner = &grid->axis[(longest + 2) % 3];
     const rapel_grid_axis *searched = &grid->axis[longest];
-    const double near = tolerance(grid);
+    const double near = tolerance(grid) + distance * grid->lambda;
 
     for (int64_t i = 0; i < outer->line.n; i++) {
         const double rest = grid->lambda - eigenvalue(outer, i);
@@ -35,11 +35,14 @@ rapel_status rapel_grid_check_resonance(const rapel_grid *grid) {
             if (wanted < -near) break;
             const int64_t k = rapel_line_nearest_mode(&searched->line, wanted * searched->spacing *
                                                                            searched->spacing);
-            if (fabs(wanted - eigenvalue(searched, k)) <= near)
-                return rapel_refuse_resonance(grid->lambda);
+            if (fabs(wanted - eigenvalue(searched, k)) <= near) return true;
         }
     }
-    return RAPEL_OK;
+    return false;
+}
+
+rapel_status rapel_grid_check_resonance(const rapel_grid *grid) {
+    return rapel_grid_is_near_resonance(grid, 0) ? rapel_refuse_resonance(grid->lambda) : RAPEL_OK;
 }
 
 rapel_status rapel_refuse_resonance(double lambda) {

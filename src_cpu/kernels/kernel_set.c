@@ -16,4 +16,5 @@ const rapel_kernels KERNEL_SET = {
     .transform = transform_pass,
     .sum_taps = sum_taps,
     .scale = scale_values,
+    .run_pass = RAPEL_IN_SET(KERNEL_SET, run_pass),
 };

@@ -1,6 +1,7 @@
 /* The vector kernels, built once per precision and instruction set, and the stages they run. */
 #pragma once
 
+#include "backend/run_pass.h"
 #include "fft/transform.h"
 #include "grid/modes.h"
 #include "grid/pivots.h"
@@ -71,8 +72,15 @@ typedef struct {
     void (*sum_taps)(const rapel_taps *stage, const rapel_arrays *arrays, const rapel_team *team);
     void (*scale)(const rapel_scaling *spec, const void *rounded, const rapel_arrays *arrays,
                   const rapel_team *team);
+    void (*run_pass)(const rapel_pass *pass, rapel_range segments);
 } rapel_kernels;
+
+#ifdef KERNEL_SET
+#define RAPEL_JOINED(set, name) set##_##name
+#define RAPEL_IN_SET(set, name) RAPEL_JOINED(set, name)
+void RAPEL_IN_SET(KERNEL_SET, run_pass)(const rapel_pass *pass, rapel_range share);
+#endif
 
 /* NULL if this build or this processor lacks the instruction set. */
 const rapel_kernels *rapel_kernels_for(rapel_isa isa, rapel_precision precision);
-rapel_isa rapel_widest_isa(void);
+RAPEL_INTERNAL rapel_isa rapel_widest_isa(void);

@@ -9,7 +9,9 @@ rapel_status rapel_axis_shifts(const rapel_grid *grid, int number, double swept_
     const int64_t sets = nested ? grid->axis[2].line.n : 1;
     double *inner_shifts = NULL;
     if (nested) RAPEL_TRY(rapel_axis_shifts(grid, 2, axis->spacing, scratch, &inner_shifts));
-    if (axis->rows) RAPEL_TRY(rapel_find_basis(axis, inner_shifts, sets, scratch));
+    if (axis->rows)
+        RAPEL_TRY(rapel_find_basis(axis, inner_shifts, sets, grid->progress,
+                                   1.0 / fmax(1, grid->dims - 1), scratch));
     const double ratio = swept_spacing / axis->spacing;
     RAPEL_NEW(*shifts, scratch, sets * axis->line.n);
     for (int64_t k = 0; k < sets * axis->line.n; k++)

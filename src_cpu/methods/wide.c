@@ -100,17 +100,19 @@ static double row_sum_norm(const double *matrix, int n) {
     return norm;
 }
 
-static rapel_status plan_schur(const axis_matrix x[2], double lambda, rapel_arena *scratch,
+static rapel_status plan_schur(const axis_matrix x[2], const rapel_grid *grid, rapel_arena *scratch,
                                rapel_sylvester *stage) {
-    for (int place = 0; place < 2; place++)
+    for (int place = 0; place < 2; place++) {
         RAPEL_TRY(schur_form(&x[place], scratch, &stage->matrices[place]));
+        RAPEL_TRY(rapel_advance_box(grid->progress, 0.5));
+    }
     const double near =
         8 * DBL_EPSILON * (row_sum_norm(x[0].matrix, x[0].n) + row_sum_norm(x[1].matrix, x[1].n));
     for (int i = 0; i < x[0].n; i++)
         for (int j = 0; j < x[1].n; j++)
             if (hypot(x[0].work[i] + x[1].work[j], x[0].work[x[0].n + i] + x[1].work[x[1].n + j]) <=
                 near)
-                return rapel_refuse_resonance(lambda);
+                return rapel_refuse_resonance(grid->lambda);
     return RAPEL_OK;
 }
 
@@ -135,8 +137,8 @@ static double blend(const axis_matrix *x, const double *inverse, double alpha, d
 }
 
 /* Scaled Newton steps towards the matrices' sign, with `low` and `high` bounding their spectra. */
-static rapel_status plan_hoskins(const axis_matrix x[2], int wanted, rapel_arena *scratch,
-                                 rapel_sylvester *stage) {
+static rapel_status plan_hoskins(const axis_matrix x[2], int wanted, rapel_progress *progress,
+                                 rapel_arena *scratch, rapel_sylvester *stage) {
     const int most = wanted > 0 ? wanted : 16;
     double *inverses[2];
     double *weights = NULL;
@@ -166,6 +168,7 @@ static rapel_status plan_hoskins(const axis_matrix x[2], int wanted, rapel_arena
         const double spread = pow((low - middle) / (low + middle), 2);
         low = 1 - spread;
         high = 1 + spread;
+        RAPEL_TRY(rapel_advance_box(progress, 1.0 / most));
     }
     if (wanted == 0 && !(distance <= converged))
         return RAPEL_FAIL(
@@ -182,8 +185,8 @@ rapel_status rapel_add_wide(rapel_schedule *schedule, const rapel_grid *grid,
     RAPEL_TRY(rapel_require_lapack());
     for (int axis = 0; axis < 2; axis++) RAPEL_TRY(matrix_of(grid, axis, scratch, &x[axis]));
     RAPEL_TRY(strategy->method == RAPEL_HOSKINS
-                  ? plan_hoskins(x, strategy->iterations, scratch, &stage)
-                  : plan_schur(x, grid->lambda, scratch, &stage));
+                  ? plan_hoskins(x, strategy->iterations, grid->progress, scratch, &stage)
+                  : plan_schur(x, grid, scratch, &stage));
     RAPEL_TRY(rapel_add_taps(schedule, grid, grid->order / 2, 1, wide_rule, grid, scratch));
     rapel_add_stage(schedule, RAPEL_STAGE_SYLVESTER)->sylvester = stage;
     return RAPEL_OK;

@@ -31,6 +31,9 @@ static rapel_problem sample(int which) {
     const rapel_axis radius = {6, 0, 1, .boundary = {RAPEL_POLE}};
     const rapel_axis unbounded = {6, 0, 1, .boundary = {RAPEL_FREE, RAPEL_FREE}};
     const rapel_axis nodes = axis_of(NODES_DD, 12, 1);
+    static uint8_t mask[144];
+    static double k[144];
+    for (int i = 0; i < 144; i++) k[i] = 1 + (mask[i] = i % 11 > 1) * i;
     const rapel_problem problems[] = {
         {1, {axis_of(PP, 20, 1)}},
         {2, {axis_of(NODES_DD, 135, 1), axis_of(NN, 21, 1)}},
@@ -44,13 +47,16 @@ static rapel_problem sample(int which) {
         {2, {nodes, nodes}, .order = 6},
         {2, {nodes, nodes}, .stencil = RAPEL_SPECTRAL},
         {2, {unbounded, unbounded}},
-        {2, {nodes, nodes}, .order = 8}};
+        {2, {nodes, nodes}, .order = 8},
+        {2, {nodes, nodes}, .mask = mask},
+        {2, {robin, nodes}, .mask = mask, .mask_kind = RAPEL_SOLID},
+        {2, {nodes, nodes}, .mask = mask, .k = k}};
     return problems[which];
 }
 
 /* Only the first five suit every method. */
 static int sample_count(void) {
-    return variant.method == RAPEL_METHOD_AUTO ? 11 : 5;
+    return variant.method == RAPEL_METHOD_AUTO ? 14 : 5;
 }
 
 static void each_allocation_of_a_plan_fails_in_turn(void **state) {
@@ -101,6 +107,7 @@ static void a_thousand_solves_allocate_nothing(void **state) {
         const rapel_problem problem = sample(which);
         fields input = random_fields(&problem, 1, problem.stencil != RAPEL_SPECTRAL, 1);
         trial run = begin_trial(&input, (usage){.threads = 1 + which % 2});
+        input.problem.mask = NULL; /* which is not the fields' own */
         int failures = 0;
         watch(0);
         for (int repeat = 0; repeat < 1000 / sample_count(); repeat++)

@@ -78,7 +78,21 @@ static void bad_geometries_and_orders(void **state) {
     REFUSED((problem.order = 4, problem.axis[0].n = 4), RAPEL_ERROR_UNSUPPORTED, "axis[0].n");
     REFUSED(problem.wall_points = 8, RAPEL_ERROR_ARGUMENT, "wall_points");
     REFUSED(problem.f_is_corrected = 1, RAPEL_ERROR_ARGUMENT, "f_is_corrected");
-    REFUSED(problem.mask = mask, RAPEL_ERROR_UNSUPPORTED, "mask");
+    REFUSED((problem.mask = mask, problem.order = 4), RAPEL_ERROR_UNSUPPORTED,
+            "mask: needs order 2");
+    REFUSED(problem.mask_kind = (rapel_mask_kind)2, RAPEL_ERROR_ARGUMENT, "mask_kind");
+    REFUSED(options.approach = (rapel_approach)4, RAPEL_ERROR_ARGUMENT, "approach");
+    REFUSED(options.approach = RAPEL_CAPACITANCE, RAPEL_ERROR_UNSUPPORTED, "approach");
+    REFUSED((problem.mask = mask, options.approach = RAPEL_SEPARABLE), RAPEL_ERROR_UNSUPPORTED,
+            "approach");
+    static const double zeros[31];
+    REFUSED((problem.c = zeros, options.approach = RAPEL_CAPACITANCE), RAPEL_ERROR_UNSUPPORTED,
+            "approach");
+    REFUSED((problem.c = problem.axis[0].b = zeros), RAPEL_ERROR_UNSUPPORTED, "axis[0]");
+    REFUSED(problem.k = zeros, RAPEL_ERROR_ARGUMENT, "k: must be positive");
+    REFUSED(problem.k = (const char *)zeros + 1, RAPEL_ERROR_ARGUMENT, "k: is not aligned");
+    REFUSED(options.tolerance = NAN, RAPEL_ERROR_ARGUMENT, "tolerance");
+    REFUSED(options.iterations = -1, RAPEL_ERROR_ARGUMENT, "iterations");
 }
 
 static void bad_options(void **state) {

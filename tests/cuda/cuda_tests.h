@@ -1,15 +1,16 @@
 /* What only the device has: streams, graphs, kinds of memory, and things that can fail. */
 #pragma once
 
-#include "support/trial.h"
+#include "support/regions.h"
 
 #include <cuda_runtime_api.h>
 
 #define require_cuda(call) require((call) == cudaSuccess, "%s failed", #call)
 
-enum { SAMPLE_PLANS = 9 };
+enum { SAMPLE_PLANS = 11, ITERATED_SAMPLE = SAMPLE_PLANS };
 
-/* Between them they use every method and library. Sets the variant's method and engine. */
+/* Between them they use every method and library. Sets the variant's method and engine. All are
+ * direct, but for the one after the last. */
 fields sample_plan(int which);
 
 /* The variant goes back to how the program started. */

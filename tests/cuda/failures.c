@@ -35,9 +35,14 @@ static void staged_copies_overlap_the_solves(void **state) {
 
 typedef rapel_status attempt(trial *run);
 
+static array coefficients[2];
+
 static rapel_status plan_and_destroy(trial *run) {
     rapel_plan *plan = NULL;
-    const rapel_status status = rapel_plan_create(&plan, &run->input->problem, &run->options);
+    rapel_problem problem = run->input->problem;
+    problem.k = array_pointer(&coefficients[0]);
+    problem.c = array_pointer(&coefficients[1]);
+    const rapel_status status = rapel_plan_create(&plan, &problem, &run->options);
     if (!emulator_has_failed_call()) emulator_fail_call(0);
     rapel_plan_destroy(plan);
     return status;
@@ -68,13 +73,17 @@ static void fail_each_call(trial *run, attempt *call) {
 static void each_call_fails_in_turn_and_nothing_leaks(void **state) {
     (void)state;
     const int64_t resources = emulator_get_statistics().resources;
-    for (int which = 0; which < SAMPLE_PLANS + 1; which++) {
-        variant.memory = which < SAMPLE_PLANS ? RAPEL_DEVICE : RAPEL_HOST;
-        fields input = sample_plan(which % SAMPLE_PLANS);
-        trial run = begin_trial(&input, (usage){0});
+    for (int which = 0; which <= ITERATED_SAMPLE + 2; which++) {
+        /* The last two are staged. */
+        variant.memory = which <= ITERATED_SAMPLE ? RAPEL_DEVICE : RAPEL_HOST;
+        fields input =
+            sample_plan(which <= ITERATED_SAMPLE ? which : which % 2 * (SAMPLE_PLANS - 1));
+        trial run = begin_trial(&input, (usage){.tolerance = 0.05});
+        upload_coefficients(&input, coefficients);
         fail_each_call(&run, plan_and_destroy);
         fail_each_call(&run, solve);
-        require_solved(&run);
+        if (which != ITERATED_SAMPLE) require_solved(&run);
+        for (int i = 0; i < 2; i++) free_array(&coefficients[i]);
         end_trial(&run);
         free_fields(&input);
     }

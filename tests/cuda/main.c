@@ -2,13 +2,26 @@
 
 static rapel_options initial;
 
+enum { BOX_SAMPLES = 9 };
+
+static fields sample_region(int which) {
+    variant.method = RAPEL_METHOD_AUTO;
+    variant.tridiagonal = RAPEL_TRIDIAGONAL_AUTO;
+    fields input = random_fields(&(rapel_problem){2, {axis_of(NN, 8, 8), axis_of(PP, 7, 7)}},
+                                 which == ITERATED_SAMPLE ? 1 : 2, true, 4);
+    give_mask(&input, NOTCH, which % 2);
+    if (which == ITERATED_SAMPLE) give_fields(&input, SMOOTH_K_AND_C);
+    return input;
+}
+
 fields sample_plan(int which) {
-    static const rapel_method methods[SAMPLE_PLANS] = {
+    if (which >= BOX_SAMPLES) return sample_region(which);
+    static const rapel_method methods[BOX_SAMPLES] = {
         RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT,
         RAPEL_FACR,    RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN};
     const rapel_axis robin = {5, 0, 5, .boundary = {RAPEL_ROBIN}, .robin = {{1, 1}}};
     const rapel_axis radius = {4, 0, 2, .boundary = {RAPEL_POLE}};
-    const rapel_problem problems[SAMPLE_PLANS] = {
+    const rapel_problem problems[BOX_SAMPLES] = {
         {2, {axis_of(NN, 9, 9), axis_of(NN, 20, 20)}},
         {3, {axis_of(NODES_DD, 5, 4), axis_of(DN, 4, 4), axis_of(PP, 9, 9)}},
         {2, {axis_of(DD, 7, 7), axis_of(PP, 10, 10)}, .lambda = 1.3},
@@ -19,7 +32,7 @@ fields sample_plan(int which) {
         {3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL},
         {2, {axis_of(PP, 6, 6), axis_of(NN, 7, 7)}}};
     variant.method = methods[which];
-    variant.tridiagonal = which == SAMPLE_PLANS - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
+    variant.tridiagonal = which == BOX_SAMPLES - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
     return random_fields(&problems[which], 3, true, 4);
 }
 

@@ -9,7 +9,7 @@ static cudaStream_t new_stream(void) {
 static void a_solve_runs_on_the_stream_that_it_is_given(void **state) {
     (void)state;
     cudaStream_t streams[2] = {new_stream(), new_stream()};
-    for (int which = 0; which < SAMPLE_PLANS; which++) {
+    for (int which = 0; which <= ITERATED_SAMPLE; which++) {
         fields input = sample_plan(which);
         trial run = begin_trial(&input, (usage){GHOSTS, GHOSTS});
         for (int turn = 0; turn < 3; turn++) {
@@ -23,10 +23,9 @@ static void a_solve_runs_on_the_stream_that_it_is_given(void **state) {
     for (int i = 0; i < 2; i++) require_cuda(cudaStreamDestroy(streams[i]));
 }
 
-static void two_streams_share_a_plan_without_waiting(void **state) {
-    (void)state;
+static void share_between_streams(int which) {
     cudaStream_t streams[2] = {new_stream(), new_stream()};
-    fields first = sample_plan(0);
+    fields first = sample_plan(which);
     fields second = random_fields(&first.problem, first.batch, true, 99);
     trial runs[2] = {begin_trial(&first, (usage){0}), begin_trial(&second, (usage){0})};
     rapel_plan *unused = runs[1].plan;
@@ -39,8 +38,15 @@ static void two_streams_share_a_plan_without_waiting(void **state) {
         end_trial(&runs[i]);
         require_cuda(cudaStreamDestroy(streams[i]));
     }
+    second.problem.mask = NULL;
     free_fields(&first);
     free_fields(&second);
+}
+
+static void two_streams_share_a_plan_without_waiting(void **state) {
+    (void)state;
+    share_between_streams(0);
+    share_between_streams(SAMPLE_PLANS - 1);
 }
 
 static void a_solve_can_be_captured_and_replayed(void **state) {

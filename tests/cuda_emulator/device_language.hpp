@@ -69,6 +69,5 @@ Value shuffle_value(unsigned mask, Value value, int offset) {
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
 #define cudaLaunchKernel emulator::launch_kernel
-#define RAPEL_UNROLL
 #define RAPEL_SHARED_MEMORY(name)                                                                  \
     unsigned char *const name = emulator::shared_memory() // NOLINT(bugprone-macro-parentheses)

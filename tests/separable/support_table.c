@@ -7,6 +7,9 @@ static bool starts(const char *row, const char *words) {
     return strncmp(row, words, strlen(words)) == 0;
 }
 
+static uint8_t mask[13 * 13];
+static array zero_field;
+
 static rapel_problem problem_of(const char *row) {
     const rapel_axis axis = axis_of(NODES_DD, 13, 1);
     const rapel_axis unbounded = span(8, false, 0, 1, RAPEL_FREE, RAPEL_FREE);
@@ -32,6 +35,10 @@ static rapel_problem problem_of(const char *row) {
         problem.stencil = RAPEL_SPECTRAL;
     else if (starts(row, "| Free space"))
         problem = (rapel_problem){2, {unbounded, unbounded}};
+    else if (starts(row, "| With a mask"))
+        problem.mask = memset(mask, 1, sizeof mask / 2);
+    else if (starts(row, "| With k or c"))
+        problem.c = array_pointer(&zero_field);
     else
         require(starts(row, "| Uniform"), "unknown row %s", row);
     return problem;
@@ -89,12 +96,15 @@ static void the_table_is_true(void **state) {
     require(page, "the page is missing");
     char line[512];
     int rows = 0;
+    zero_field = new_packed_array(COUNT(mask), &variant);
+    fill_array(&zero_field, (double[COUNT(mask)]){0});
     while (fgets(line, sizeof line, page))
         if (starts(line, "| ") && !starts(line, "| Problem")) {
             check_row(line);
             rows++;
         }
-    require(fclose(page) == 0 && rows == 11, "read %d rows", rows);
+    free_array(&zero_field);
+    require(fclose(page) == 0 && rows == 13, "read %d rows", rows);
 }
 
 int run_support_table(void) {

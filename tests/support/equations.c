@@ -104,8 +104,12 @@ static metric beyond_axis(metric scale, const rapel_axis *axis, shape kind, int6
 }
 
 equation equation_at(const rapel_problem *problem, int64_t point) {
-    equation row = {
-        .count = 1, .column = {point}, .value = {problem->lambda}, .volume = 1, .owner = point};
+    equation row = {.count = 1,
+                    .column = {point},
+                    .value = {problem->lambda},
+                    .f_weight = 1,
+                    .volume = 1,
+                    .owner = point};
     const metric straight = {1, 1};
     metric curved = straight;
     int wall = -1;
@@ -138,7 +142,8 @@ equation equation_at(const rapel_problem *problem, int64_t point) {
 wide right_side_at(const fields *input, const equation *row, int64_t member) {
     const rapel_problem *problem = &input->problem;
     const int64_t point = row->column[0];
-    wide sum = row->fixed ? 0 : input->f[member * problem_points(problem) + point];
+    wide sum =
+        row->f_weight == 0 ? 0 : row->f_weight * input->f[member * problem_points(problem) + point];
     for (int64_t axis = 0, stride = 1; axis < problem->dims; stride *= problem->axis[axis++].n) {
         const int64_t on_side = point % stride + point / (stride * problem->axis[axis].n) * stride;
         for (int side = 0; side < 2; side++)

@@ -12,10 +12,12 @@ typedef struct {
     int64_t column[7];
     wide value[7];
     wide data_weight[3][2];
-    bool fixed;    /* a Dirichlet node */
+    wide f_weight;
+    bool fixed;    /* a Dirichlet node, or masked */
     wide volume;   /* its weight in the mean */
     int64_t owner; /* the first point at the same place, which differs only on a pole */
 } equation;
 
 equation equation_at(const rapel_problem *problem, int64_t point);
+equation region_equation_at(const fields *input, int64_t point);
 wide right_side_at(const fields *input, const equation *row, int64_t member);

@@ -72,6 +72,9 @@ solution new_solution(const fields *input) {
 
 void free_fields(fields *input) {
     free(input->f);
+    free(input->k);
+    free(input->c);
+    free((void *)input->problem.mask);
     for (int data = 0; data < 6; data++) free(input->boundary[data / 2][data % 2]);
 }
 

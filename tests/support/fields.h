@@ -22,6 +22,7 @@ typedef struct {
     int64_t batch;
     double *f;
     double *boundary[3][2]; /* NULL: none */
+    double *k, *c;          /* in place of the problem's. These and its mask belong to the fields */
 } fields;
 
 typedef struct {

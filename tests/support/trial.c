@@ -43,6 +43,15 @@ bool variant_takes_positive_lambda(void) {
     return variant.method == RAPEL_METHOD_AUTO || variant.method == RAPEL_FOURIER;
 }
 
+void upload_coefficients(const fields *input, array values[2]) {
+    for (int i = 0; i < 2; i++) {
+        const double *given = i == 0 ? input->k : input->c;
+        values[i] =
+            given ? new_packed_array(problem_points(&input->problem), &variant) : (array){0};
+        if (given) fill_array(&values[i], given);
+    }
+}
+
 trial begin_trial(const fields *input, usage how) {
     const rapel_problem *problem = &input->problem;
     trial run = {.input = input, .options = variant, .in_place = how.in_place};
@@ -63,8 +72,17 @@ trial begin_trial(const fields *input, usage how) {
     run.options.threads = how.threads;
     run.options.f_layout = run.f.layout;
     run.options.u_layout = how.in_place ? run.f.layout : run.own_u.layout;
-    require(rapel_plan_create(&run.plan, problem, &run.options) == RAPEL_OK, "%s: %s",
+    if (how.approach) run.options.approach = how.approach;
+    if (how.iterations) run.options.iterations = how.iterations;
+    if (how.tolerance > 0) run.options.tolerance = how.tolerance;
+    array coefficients[2];
+    upload_coefficients(input, coefficients);
+    rapel_problem whole = *problem;
+    if (input->k) whole.k = array_pointer(&coefficients[0]);
+    if (input->c) whole.c = array_pointer(&coefficients[1]);
+    require(rapel_plan_create(&run.plan, &whole, &run.options) == RAPEL_OK, "%s: %s",
             describe(problem), rapel_last_error());
+    for (int i = 0; i < 2; i++) free_array(&coefficients[i]);
     return run;
 }
 
@@ -137,6 +155,40 @@ void check_fields(const fields *input, usage how) {
     require_offsets(input, &got, &exact, norms.right_side);
     free_solution(&got);
     free_solution(&exact);
+}
+
+void check_region_trial(trial *run) {
+    const fields *input = run->input;
+    oracle_norms norms;
+    rapel_plan_info info;
+    solution exact = solve_assembled(input, &norms);
+    solution got = solve_trial(run);
+    require_ok(rapel_plan_get_info(run->plan, &info));
+    const int64_t count = input->batch * problem_points(&input->problem);
+    /* An iteration stops at the documented residual, and not at rounding error. */
+    const double residual = info.approach == RAPEL_CAPACITANCE ? variant_epsilon()
+                            : variant.precision == RAPEL_F32   ? 1e-6
+                                                               : 1e-13;
+    const double allowed = 64 * variant_epsilon() * largest(exact.u, count) +
+                           residual * norms.inverse * norms.right_side;
+    const double error = largest_difference(got.u, exact.u, count);
+    require(error <= allowed, "%s; mask kind %d, %s, border %d, k %d, c %d: error %g, allowed %g",
+            describe(&input->problem), input->problem.mask ? (int)input->problem.mask_kind : -1,
+            rapel_approach_name(info.approach), info.border_points, input->k != NULL,
+            input->c != NULL, error, allowed);
+    for (int64_t member = 0; member < input->batch; member++)
+        require(isnan(exact.offset[member]) || fabs(got.offset[member] - exact.offset[member]) <=
+                                                   8 * variant_epsilon() * norms.right_side,
+                "%s: offset %g, not %g", describe(&input->problem), got.offset[member],
+                exact.offset[member]);
+    free_solution(&got);
+    free_solution(&exact);
+}
+
+void check_region_fields(const fields *input, usage how) {
+    trial run = begin_trial(input, how);
+    check_region_trial(&run);
+    end_trial(&run);
 }
 
 void check_problem(const rapel_problem *problem, int64_t batch, usage how) {

@@ -18,6 +18,9 @@ typedef struct {
     layout_kind f_layout, u_layout;
     bool in_place; /* with f's layout */
     int threads;
+    rapel_approach approach; /* this and the rest replace the variant's, unless they are zero */
+    int iterations;
+    double tolerance;
 } usage;
 
 /* A plan with its arrays. */
@@ -44,6 +47,13 @@ double relative_error(const fields *input, const solution *got, const solution *
 
 /* Solves, and compares u and the offset with the assembled matrix's. */
 void check_fields(const fields *input, usage how);
+
+/* The same for masks, k and c, and for a plan that is already there. */
+void check_region_fields(const fields *input, usage how);
+void check_region_trial(trial *run);
+
+/* k and c as the library takes them. */
+void upload_coefficients(const fields *input, array values[2]);
 
 /* The same with random f and boundary data. */
 void check_problem(const rapel_problem *problem, int64_t batch, usage how);

@@ -1,11 +1,8 @@
 /* The CPU's table: compiles the stages, and runs them in one parallel region. */
 #include "backend/cpu/stages.h"
-#include "base/float_mode.h"
+#include "backend/cpu/threads.h"
 
 #include <string.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 struct rapel_program {
     rapel_arena tables;
@@ -25,26 +22,11 @@ struct rapel_program {
     int64_t shared_bytes, own_bytes;
 };
 
-/* Below this many points a thread costs more than it saves. */
-static const int64_t points_per_thread = 16384;
-
-static int choose_threads(const rapel_schedule *schedule, int requested) {
-#ifdef _OPENMP
-    const int64_t points = schedule->points * schedule->batch;
-    if (requested > 0) return (int)rapel_min(requested, points);
-    if (omp_get_active_level() >= omp_get_max_active_levels()) return 1;
-    return (int)rapel_max(1, rapel_min(omp_get_max_threads(), points / points_per_thread));
-#else
-    (void)schedule, (void)requested, (void)points_per_thread;
-    return 1;
-#endif
-}
-
 static void divide_threads(rapel_program *program, const rapel_schedule *schedule, int requested) {
-    const int threads = choose_threads(schedule, requested);
+    const int threads = rapel_choose_threads(schedule->points * schedule->batch, requested);
     const int64_t batch = schedule->batch;
     const bool balanced = batch % threads == 0 || batch >= 8 * (int64_t)threads;
-    const bool small = schedule->points < threads * points_per_thread;
+    const bool small = schedule->points < (int64_t)threads * RAPEL_POINTS_PER_THREAD;
     program->across_batch = balanced || (small && batch >= threads);
     program->threads = threads;
 }
@@ -82,142 +64,128 @@ static rapel_status acquire_workspace(rapel_program *program, rapel_program *ret
     return rapel_arena_bulk(&program->workspace_arena, bytes, 1, (void **)&program->workspace);
 }
 
-/* OpenMP allocates when it first starts its threads, which must not happen in a solve. */
-static void start_threads(int threads) {
-#ifdef _OPENMP
-    if (threads == 1) return;
-#pragma omp parallel num_threads(threads)
-    {
-#pragma omp barrier
-    }
-#else
-    (void)threads;
-#endif
+static void destroy(rapel_program *program) {
+    rapel_arena_release(&program->workspace_arena);
+    rapel_arena_release(&program->tables);
 }
 
-    static void destroy(rapel_program *program) {
-        rapel_arena_release(&program->workspace_arena);
-        rapel_arena_release(&program->tables);
+static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
+                            const rapel_target *target, rapel_program *retiring,
+                            rapel_program_facts *facts) {
+    rapel_arena tables = {.estimating = target->estimating};
+    rapel_program *program = NULL;
+    RAPEL_NEW(program, &tables, 1);
+    *program = (rapel_program){.tables = tables,
+                               .workspace_arena.estimating = target->estimating,
+                               .kernels = rapel_kernels_for(target->isa, target->precision),
+                               .precision = target->precision,
+                               .batch = schedule->batch,
+                               .member_strides = schedule->member_strides,
+                               .reports_offset = schedule->reports_offset,
+                               .stage_count = schedule->count,
+                               .stencil = schedule->stencil};
+    divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
+    rapel_arena scratch = {0};
+    rapel_status status = compile_stages(program, schedule, &scratch);
+    rapel_arena_release(&scratch);
+    if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
+    if (status != RAPEL_OK) {
+        destroy(program);
+        return status;
     }
+    if (!target->estimating && !retiring) rapel_start_threads(program->threads);
+    *facts = (rapel_program_facts){
+        .isa = program->kernels->isa,
+        .threads = program->threads,
+        .device = -1,
+        .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
+    *result = program;
+    return RAPEL_OK;
+}
 
-    static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
-                                const rapel_target *target, rapel_program *retiring,
-                                rapel_program_facts *facts) {
-        rapel_arena tables = {.estimating = target->estimating};
-        rapel_program *program = NULL;
-        RAPEL_NEW(program, &tables, 1);
-        *program = (rapel_program){.tables = tables,
-                                   .workspace_arena.estimating = target->estimating,
-                                   .kernels = rapel_kernels_for(target->isa, target->precision),
-                                   .precision = target->precision,
-                                   .batch = schedule->batch,
-                                   .member_strides = schedule->member_strides,
-                                   .reports_offset = schedule->reports_offset,
-                                   .stage_count = schedule->count,
-                                   .stencil = schedule->stencil};
-        divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
-        rapel_arena scratch = {0};
-        rapel_status status = compile_stages(program, schedule, &scratch);
-        rapel_arena_release(&scratch);
-        if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
-        if (status != RAPEL_OK) {
-            destroy(program);
-            return status;
-        }
-        if (!target->estimating && !retiring) start_threads(program->threads);
-        *facts = (rapel_program_facts){
-            .isa = program->kernels->isa,
-            .threads = program->threads,
-            .device = -1,
-            .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
-        *result = program;
-        return RAPEL_OK;
+typedef void member_task(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team);
+
+typedef struct {
+    const rapel_program *program;
+    const rapel_arrays *arrays;
+    member_task *task;
+    const void *context;
+} job;
+
+static void run_thread(const void *context, int rank, int size) {
+    const job *work = context;
+    const rapel_program *program = work->program;
+    const bool alone = program->across_batch;
+    char *shared = program->workspace + program->threads * program->own_bytes +
+                   (alone ? rank : 0) * program->shared_bytes;
+    const rapel_team team = {.rank = alone ? 0 : rank,
+                             .size = alone ? 1 : size,
+                             .shared = shared,
+                             .own = program->workspace + rank * program->own_bytes};
+    const rapel_range members = rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
+    for (int64_t member = members.begin; member < members.end; member++) {
+        rapel_arrays moved =
+            rapel_member_arrays(work->arrays, &program->member_strides, member, program->precision);
+        moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
+        if (member > members.begin) rapel_team_wait(&team);
+        work->task(program, work->context, &moved, &team);
     }
+}
 
-    typedef void member_task(const rapel_program *program, const void *context,
-                             const rapel_arrays *arrays, const rapel_team *team);
+static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
+                            member_task *task, const void *context) {
+    rapel_in_parallel(program->threads, run_thread, &(job){program, arrays, task, context});
+}
 
-    static void run_thread(const rapel_program *program, const rapel_arrays *arrays,
-                           member_task *task, const void *context, int rank, int size) {
-        const rapel_float_mode mode = rapel_float_mode_enter(true);
-        const bool alone = program->across_batch;
-        char *shared = program->workspace + program->threads * program->own_bytes +
-                       (alone ? rank : 0) * program->shared_bytes;
-        const rapel_team team = {.rank = alone ? 0 : rank,
-                                 .size = alone ? 1 : size,
-                                 .shared = shared,
-                                 .own = program->workspace + rank * program->own_bytes};
-        const rapel_range members =
-            rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
-        for (int64_t member = members.begin; member < members.end; member++) {
-            rapel_arrays moved =
-                rapel_member_arrays(arrays, &program->member_strides, member, program->precision);
-            moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
-            if (member > members.begin) rapel_team_wait(&team);
-            task(program, context, &moved, &team);
-        }
-        rapel_float_mode_leave(mode);
+static void solve_member(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team) {
+    (void)context;
+    for (int i = 0; i < program->stage_count; i++) {
+        if (i > 0) rapel_team_wait(team);
+        rapel_cpu_run_stage(&program->stages[i], program->kernels, program->precision, arrays,
+                            team);
     }
+}
 
-    static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
-                                member_task *task, const void *context) {
-#ifdef _OPENMP
-        if (program->threads > 1) {
-#pragma omp parallel num_threads(program->threads)
-            run_thread(program, arrays, task, context, omp_get_thread_num(), omp_get_num_threads());
-            return;
-        }
-#endif
-        run_thread(program, arrays, task, context, 0, 1);
-    }
+static rapel_status solve(rapel_program *program, const rapel_call *call) {
+    if (call->arrays.offset && !program->reports_offset)
+        memset(call->arrays.offset, 0,
+               (size_t)(program->batch * rapel_real_size(program->precision)));
+    for_each_member(program, &call->arrays, solve_member, NULL);
+    return RAPEL_OK;
+}
 
-    static void solve_member(const rapel_program *program, const void *context,
-                             const rapel_arrays *arrays, const rapel_team *team) {
-        (void)context;
-        for (int i = 0; i < program->stage_count; i++) {
-            if (i > 0) rapel_team_wait(team);
-            rapel_cpu_run_stage(&program->stages[i], program->kernels, program->precision, arrays,
-                                team);
-        }
-    }
+static void apply_member(const rapel_program *program, const void *context,
+                         const rapel_arrays *arrays, const rapel_team *team) {
+    const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
+    rapel_cpu_apply(&program->stencil, arrays, program->precision, team);
+    rapel_cpu_write_walls(context, &no_data, program->precision, team);
+}
 
-    static rapel_status solve(rapel_program *program, const rapel_call *call) {
-        if (call->arrays.offset && !program->reports_offset)
-            memset(call->arrays.offset, 0,
-                   (size_t)(program->batch * rapel_real_size(program->precision)));
-        for_each_member(program, &call->arrays, solve_member, NULL);
-        return RAPEL_OK;
-    }
+static rapel_status apply(rapel_program *program, double lambda, const rapel_walls *walls,
+                          const rapel_call *call) {
+    program->stencil.lambda = lambda;
+    for_each_member(program, &call->arrays, apply_member, walls);
+    return RAPEL_OK;
+}
 
-    static void apply_member(const rapel_program *program, const void *context,
-                             const rapel_arrays *arrays, const rapel_team *team) {
-        const rapel_arrays no_data = {.array[RAPEL_ARRAY_F] = arrays->array[RAPEL_ARRAY_F]};
-        rapel_cpu_apply(&program->stencil, arrays, program->precision, team);
-        rapel_cpu_write_walls(context, &no_data, program->precision, team);
-    }
+static rapel_status measure(rapel_program *program, double lambda, const rapel_call *call,
+                            int64_t member, double offset, rapel_residual_sums *sums) {
+    const rapel_arrays arrays =
+        rapel_member_arrays(&call->arrays, &program->member_strides, member, program->precision);
+    program->stencil.lambda = lambda;
+    *sums = rapel_cpu_measure(&program->stencil, &arrays, program->precision, offset);
+    return RAPEL_OK;
+}
 
-    static rapel_status apply(rapel_program *program, double lambda, const rapel_walls *walls,
-                              const rapel_call *call) {
-        program->stencil.lambda = lambda;
-        for_each_member(program, &call->arrays, apply_member, walls);
-        return RAPEL_OK;
-    }
+static rapel_status find_not_finite(rapel_program *program, const rapel_view *view,
+                                    const void *data, const rapel_call *call, int64_t *found) {
+    (void)call;
+    *found = rapel_cpu_find_not_finite(view, data, program->precision);
+    return RAPEL_OK;
+}
 
-    static rapel_status measure(rapel_program *program, double lambda, const rapel_call *call,
-                                int64_t member, double offset, rapel_residual_sums *sums) {
-        const rapel_arrays arrays = rapel_member_arrays(&call->arrays, &program->member_strides,
-                                                        member, program->precision);
-        program->stencil.lambda = lambda;
-        *sums = rapel_cpu_measure(&program->stencil, &arrays, program->precision, offset);
-        return RAPEL_OK;
-    }
-
-    static rapel_status find_not_finite(rapel_program *program, const rapel_view *view,
-                                        const void *data, const rapel_call *call, int64_t *found) {
-        (void)call;
-        *found = rapel_cpu_find_not_finite(view, data, program->precision);
-        return RAPEL_OK;
-    }
-
-    const rapel_backend_table rapel_cpu_backend = {
-        rapel_cpu_cost, compile, NULL, solve, destroy, apply, measure, find_not_finite};
+const rapel_backend_table rapel_cpu_backend = {rapel_cpu_cost, compile,         NULL,
+                                               solve,          destroy,         apply,
+                                               measure,        find_not_finite, &rapel_cpu_store};

@@ -4,6 +4,8 @@
 #include "backend/backend.h"
 #include "kernels/kernels.h"
 
+extern const rapel_store_table rapel_cpu_store;
+
 typedef struct {
     const rapel_kernels *kernels;
     rapel_precision precision;

@@ -1,0 +1,6 @@
+// Each registers the timings of one topic.
+#pragma once
+
+void add_separable_timings();
+void add_region_timings();
+void add_classic_timings();

@@ -1,0 +1,32 @@
+/* The capacitance matrix of a mask, inverted on the host (Detyna, section 3).
+ *
+ * A charge on each point of the border is added to the box's right side. One solve without them
+ * shows by how much each point's condition fails, and the matrix turns that into the charges. */
+#pragma once
+
+#include "backend/backend.h"
+#include "region/outline.h"
+
+typedef struct {
+    /* Of the border, and in a singular box one more: a constant that is added to u, so that the
+     * right side can be made compatible. Its condition reads the box's offset, after the last
+     * point. */
+    int64_t order;
+    rapel_weighted_point *charges;
+    int64_t *starts; /* of each condition's terms */
+    rapel_weighted_point *terms;
+    int64_t term_count;
+    double *inverse; /* by rows */
+} rapel_capacitance;
+
+/* Whether the matrix should cost less than iterating does, and be ready within seconds. */
+bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box);
+
+/* The most terms that the conditions can have. */
+int64_t rapel_most_terms(const rapel_outline *outline);
+
+/* `box` is packed. Parts with a nonzero `floating` have u held at zero in one point; it may be
+ * NULL. The result lives in `scratch`. */
+rapel_status rapel_invert_capacitance(const rapel_outline *outline, const rapel_grid *box,
+                                      const rapel_target *target, const double *floating,
+                                      rapel_arena *scratch, rapel_capacitance *matrix);

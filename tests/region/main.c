@@ -1,0 +1,6 @@
+#include "region/region.h"
+
+int main(int count, char **words) {
+    choose_variant(count - 1, words + 1);
+    return run_against_matrix() + run_shapes() + run_iteration() + run_planning() > 0;
+}

@@ -1,0 +1,9 @@
+/* Masks and varying coefficients. */
+#pragma once
+
+#include "support/regions.h"
+
+int run_against_matrix(void);
+int run_shapes(void);
+int run_iteration(void);
+int run_planning(void);
