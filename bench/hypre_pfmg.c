@@ -1,6 +1,7 @@
 #include "hypre_pfmg.h"
 
 #include <HYPRE_struct_ls.h>
+#include <math.h>
 #include <stdlib.h>
 
 struct hypre_pfmg {
@@ -33,6 +34,12 @@ static int row_end(const hypre_pfmg *solver, int j) {
     return j < solver->notch ? solver->n : solver->notch;
 }
 
+static double wall_k(const double *last, int inward) {
+    const double outer = log(last[0] / last[inward]);
+    const double inner = log(last[inward] / last[2 * inward]);
+    return last[0] * exp((outer * inner <= 0 ? 0 : fabs(outer) < fabs(inner) ? outer : inner) / 2);
+}
+
 /* Minus the operator: the centre, west and south entries of a symmetric matrix. */
 static void set_row(const hypre_pfmg *solver, const uint8_t *mask, const double *k, int i, int j) {
     const int n = solver->n;
@@ -44,7 +51,7 @@ static void set_row(const hypre_pfmg *solver, const uint8_t *mask, const double 
         const int *at = beside[side];
         const int q = at[1] * n + at[0];
         if (at[0] < 0 || at[0] >= n || at[1] < 0 || at[1] >= n) {
-            entries[0] += 2 * own;
+            entries[0] += 2 * (k ? wall_k(k + p, (i - at[0]) + (j - at[1]) * n) : 1);
         } else if (mask && !mask[q]) {
             entries[0] += own;
         } else {

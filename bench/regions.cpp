@@ -10,21 +10,23 @@
 namespace {
 
 constexpr double pi = 3.14159265358979323846;
-constexpr double tolerance = 1e-9;
 
 // Of the position in the unit square.
 struct Case {
     std::string name;
     bool (*inside)(double, double);
     double (*k)(double, double);
+    double tolerance = 1e-9;
 };
 
 struct Data {
     int n;
+    double tolerance;
     std::vector<uint8_t> mask;
     std::vector<double> k, f, u;
 
-    Data(const Case &what, int size) : n(size), u(static_cast<size_t>(size) * size) {
+    Data(const Case &what, int size)
+        : n(size), tolerance(what.tolerance), u(static_cast<size_t>(size) * size) {
         std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must be comparable
         for (int j = 0; j < n; j++)
             for (int i = 0; i < n; i++) {
@@ -100,7 +102,7 @@ void run_hypre(benchmark::State &state, const Case &what, int n, int setting) {
     hypre_pfmg *solver = timed_setup(state, [&] {
         return hypre_pfmg_create(
             n, what.name == "l_shape" ? n / 2 : n, data.mask.empty() ? nullptr : data.mask.data(),
-            data.k.empty() ? nullptr : data.k.data(), data.f.data(), tolerance, setting);
+            data.k.empty() ? nullptr : data.k.data(), data.f.data(), what.tolerance, setting);
     });
     if (solver == nullptr) return fail(state, "out of memory");
     measure(state, data.shape(), [&] { state.counters["steps"] = hypre_pfmg_solve(solver); });
@@ -128,9 +130,8 @@ void add_case(const Case &what) {
 #endif
 }
 
-// Each k levels off at the walls, where rapel extrapolates it and the matrix for hypre does not.
 double wave(double x, double y) {
-    return std::cos(2 * pi * x) * std::cos(3 * pi * y);
+    return std::sin(2 * pi * x) * std::cos(2 * pi * y);
 }
 
 bool in_octagon(double x, double y) {
@@ -147,7 +148,8 @@ void add_region_timings() {
         {"smooth_k_3", nullptr, [](double x, double y) { return 1 + wave(x, y) / 2; }},
         {"smooth_k_100", nullptr, [](double x, double y) { return std::pow(10, wave(x, y)); }},
         {"bubble_1000", nullptr,
-         [](double x, double y) { return std::hypot(x - 0.5, y - 0.4) < 0.2 ? 1e3 : 1; }}};
+         [](double x, double y) { return std::hypot(x - 0.5, y - 0.4) < 0.2 ? 1e3 : 1; },
+         1e-6}}; // rounding allows little less
     for (const Case &what : cases) in_rounds("regions", [&] { add_case(what); });
     in_rounds("regions", [&] {
         for (int n = 64; n <= 2048; n *= 2)

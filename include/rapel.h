@@ -75,7 +75,7 @@ typedef enum {
 
 typedef struct {
     double alpha, beta;
-} rapel_robin;
+} rapel_robin_weights;
 
 typedef struct {
     int64_t n; /* points in the caller's array along this axis */
@@ -88,7 +88,7 @@ typedef struct {
     /* The axis's term of the equation is a u'' + b u' + c u, or (k u')' + c u. a, b and c are given
      * at the n points, and k on the n + 1 faces around them. NULL: a and k are 1, b and c are 0. */
     const double *a, *b, *c, *k;
-    rapel_robin robin[2]; /* of sides that are RAPEL_ROBIN */
+    rapel_robin_weights robin[2]; /* of sides that are RAPEL_ROBIN */
 } rapel_axis;
 
 typedef struct {
@@ -296,6 +296,12 @@ RAPEL_API rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda);
 RAPEL_API rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
                                                    void *stream);
 
+/* Replaces the options of these names, for other arrays; NULL is packed. It costs nothing if they
+ * are the same, and never repeats a dense factorisation. On failure the plan keeps its old ones. */
+RAPEL_API rapel_status rapel_plan_set_layouts(rapel_plan *plan, int64_t batch,
+                                              const rapel_layout *f_layout,
+                                              const rapel_layout *u_layout);
+
 static inline rapel_status rapel_plan_get_info(const rapel_plan *plan, rapel_plan_info *info) {
     return rapel_plan_get_info_sized(plan, info, sizeof(rapel_plan_info));
 }
@@ -330,6 +336,9 @@ static inline rapel_status rapel_residual(rapel_plan *plan, const void *f, const
                                           const rapel_solve_args *args, double *norms) {
     return rapel_residual_sized(plan, f, u, args, sizeof(rapel_solve_args), norms);
 }
+
+/* Waits for a stream of the plan's device, for callers that have no CUDA runtime to ask. */
+RAPEL_API rapel_status rapel_wait(rapel_plan *plan, void *stream);
 
 /* ---- Grids ---- */
 

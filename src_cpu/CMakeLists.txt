@@ -39,11 +39,11 @@ add_library(rapel_host OBJECT
   methods/diagonal.c
   methods/facr.c methods/fourier.c methods/free_space.c methods/recurrences.c methods/reduction.c
   methods/row_writer.c methods/schedule.c methods/strategy.c methods/taps.c methods/wide.c
-  region/calls.c region/capacitance.c region/equations.c region/green.c region/iteration.c
-  region/memory.c region/outline.c region/passes.c region/planning.c region/preconditioner.c
-  region/staging.c
-  api/axis.c api/check_arrays.c api/check_axis.c api/check_blocks.c api/check_problem.c
-  api/check_support.c api/devices.c
+  region/batch.c region/calls.c region/capacitance.c region/equations.c region/green.c
+  region/iteration.c region/memory.c region/outline.c region/passes.c region/planning.c
+  region/preconditioner.c
+  api/axis.c api/changes.c api/check_arrays.c api/check_axis.c api/check_blocks.c
+  api/check_problem.c api/check_support.c api/devices.c
   api/dispatch.c api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
 rapel_configure_library(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})

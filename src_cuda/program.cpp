@@ -174,6 +174,13 @@ rapel_status find_first_not_finite(rapel_program *handle, const rapel_view *view
                    [&](const Run &run) { return find_not_finite(run, *view, data, found); });
 }
 
+rapel_status wait(int device, void *stream) {
+    DeviceScope scope;
+    RAPEL_TRY(scope.enter(device));
+    RAPEL_CUDA_TRY(cudaStreamSynchronize, static_cast<cudaStream_t>(stream));
+    return RAPEL_OK;
+}
+
 rapel_status enqueue_stages(const Program &program, const Run &run) {
     if (run.arrays.offset != nullptr && !program.reports_offset)
         RAPEL_CUDA_TRY(cudaMemsetAsync, run.arrays.offset, 0,
@@ -203,7 +210,7 @@ rapel_status enqueue_solve(const Program &program, const rapel_arrays &arrays, c
 }
 
 const rapel_backend_table backend_table = {
-    estimate_cost, compile, check_pointer,         solve,       destroy,
-    apply,         measure, find_first_not_finite, &store_table};
+    estimate_cost, compile, check_pointer,         solve, destroy,
+    apply,         measure, find_first_not_finite, wait,  &store_table};
 
 } // namespace rapel

@@ -12,7 +12,8 @@ rapel_status send(const Program &program, const rapel_call &call, const StagingS
     const Staging &staging = program.staging;
     const int64_t size = rapel_real_size(program.context->precision);
     for (int64_t i = 0; i < program.members; i++)
-        rapel_pack(&staging.host, program.context->precision, RAPEL_ARRAY_F, first + i,
+        rapel_pack(&staging.host, rapel_grid_memory_order(&staging.host),
+                   program.context->precision, RAPEL_ARRAY_F, first + i,
                    call.arrays.array[RAPEL_ARRAY_F],
                    slot.pinned.data + i * rapel_grid_points(&staging.host) * size);
     RAPEL_CUDA_TRY(cudaMemcpyAsync, slot.device.data, slot.pinned.data, staging.offset_at,
@@ -42,7 +43,8 @@ rapel_status receive(const Program &program, const rapel_call &call, const Stagi
     RAPEL_CUDA_TRY(cudaStreamSynchronize, slot.stream);
     const rapel_grid &host = program.staging.host;
     for (int64_t i = 0; i < program.members; i++)
-        rapel_unpack(&host, program.context->precision, RAPEL_ARRAY_U, first + i,
+        rapel_unpack(&host, rapel_grid_memory_order(&host), program.context->precision,
+                     RAPEL_ARRAY_U, first + i,
                      slot.pinned.data + i * rapel_grid_points(&host) * size,
                      call.arrays.array[RAPEL_ARRAY_U]);
     if (call.arrays.offset != nullptr)

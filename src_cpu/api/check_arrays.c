@@ -59,6 +59,9 @@ static rapel_status check_layout(const rapel_layout *layout, rapel_array_id arra
 }
 
 rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid) {
+    if (options->batch < 0)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "batch: is %" PRId64 ", but must not be negative",
+                          options->batch);
     grid->batch = options->batch > 0 ? options->batch : 1;
     if (rapel_grid_points(grid) > largest_extent)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,

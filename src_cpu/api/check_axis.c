@@ -11,7 +11,7 @@ static rapel_status check_boundaries(const rapel_axis *axis, const char *name) {
         RAPEL_CHECK_ENUM(axis->boundary[side], RAPEL_FREE, name,
                          side == 0 ? ".boundary[0]" : ".boundary[1]");
         if (axis->boundary[side] != RAPEL_ROBIN) continue;
-        const rapel_robin robin = axis->robin[side];
+        const rapel_robin_weights robin = axis->robin[side];
         if (!isfinite(robin.alpha) || !isfinite(robin.beta) ||
             (robin.alpha == 0 && robin.beta == 0))
             return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,

@@ -1,7 +1,6 @@
 #include "api/check.h"
 #include "methods/methods.h"
 
-#include <inttypes.h>
 #include <math.h>
 
 /* Squares of spacings and of their ratios must leave room for the data. */
@@ -104,8 +103,5 @@ rapel_status rapel_check_options(const rapel_options *options) {
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "device: is %d; use RAPEL_DEVICE_NUMBER(i), or 0 for the current one",
                           options->device);
-    if (options->batch < 0)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "batch: is %" PRId64 ", but must not be negative",
-                          options->batch);
     return RAPEL_OK;
 }

@@ -86,6 +86,7 @@ rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend) {
     const rapel_cuda_module *module = NULL;
     RAPEL_TRY(rapel_load_cuda_module(&module));
     RAPEL_TRY(module->choose_device(plan->options.device, &plan->box.facts.device));
+    plan->box.target.device = RAPEL_DEVICE_NUMBER(plan->box.facts.device);
     plan->host_inspector = plan->box;
     plan->host_inspector.target.threads = 1;
     plan->box.backend = module->backend;

@@ -36,26 +36,17 @@ static rapel_plan_info info_of(const rapel_plan *plan) {
     return info;
 }
 
-static rapel_status compile_box(rapel_plan *plan, const rapel_grid *grid,
-                                const rapel_blocks *blocks) {
+static rapel_status compile_inspector(rapel_plan *plan) {
+    if (!rapel_plan_is_staged(plan) || plan->host_inspector.program) return RAPEL_OK;
+    return rapel_box_compile_empty(&plan->host_inspector, &plan->grid);
+}
+
+rapel_status rapel_compile_box(rapel_plan *plan, const rapel_grid *grid,
+                               const rapel_blocks *blocks) {
     const rapel_grid solved =
         rapel_plan_is_staged(plan) ? rapel_grid_staged(grid, plan->options.precision) : *grid;
+    RAPEL_TRY(compile_inspector(plan));
     return rapel_box_compile(&plan->box, &solved, blocks);
-}
-
-/* Leaves the plan as it was if it fails. */
-static rapel_status change_lambda(rapel_plan *plan, double lambda) {
-    rapel_grid grid = plan->grid;
-    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
-    RAPEL_TRY(plan->region ? rapel_region_set_lambda(plan->region, lambda)
-                           : compile_box(plan, &grid, NULL));
-    plan->grid.lambda = lambda;
-    return RAPEL_OK;
-}
-
-static rapel_status check_coefficients(const rapel_plan *plan, const void *k, const void *c) {
-    RAPEL_TRY(rapel_check_pointer(plan, k, "k"));
-    return rapel_check_pointer(plan, c, "c");
 }
 
 static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
@@ -70,13 +61,13 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
     rapel_arena scratch = {0};
     rapel_blocks blocks;
     rapel_status status = rapel_check_blocks(system, &scratch, &blocks);
-    if (status == RAPEL_OK) status = compile_box(plan, &plan->grid, &blocks);
+    if (status == RAPEL_OK) status = rapel_compile_box(plan, &plan->grid, &blocks);
     rapel_arena_release(&scratch);
     return status;
 }
 
 /* Planning takes time in proportion to a face of the grid, so hopeless sizes stop here. */
-static rapel_status check_fits(const rapel_plan *plan) {
+rapel_status rapel_check_fits(const rapel_plan *plan) {
     const int64_t bytes = rapel_grid_points(&plan->grid) * rapel_real_size(plan->options.precision);
     /* An estimate may be for a larger machine, and a device may have more memory than its host. */
     const bool on_this_host = plan->options.memory == RAPEL_HOST && !plan->box.target.estimating;
@@ -107,11 +98,11 @@ typedef struct {
 static rapel_status compile_on(rapel_plan *plan, rapel_backend backend,
                                const rapel_problem *problem, const rapel_block_system *system) {
     RAPEL_TRY(rapel_use_backend(plan, backend));
-    if (rapel_plan_is_staged(plan))
-        RAPEL_TRY(rapel_box_compile_empty(&plan->host_inspector, &plan->grid));
     if (plan->has_blocks) return compile_for_blocks(plan, system);
-    if (rapel_grid_is_separable(&plan->grid)) return compile_box(plan, &plan->grid, NULL);
-    RAPEL_TRY(check_coefficients(plan, problem->k, problem->c));
+    if (rapel_grid_is_separable(&plan->grid)) return rapel_compile_box(plan, &plan->grid, NULL);
+    RAPEL_TRY(compile_inspector(plan));
+    RAPEL_TRY(rapel_check_pointer(plan, problem->k, "k"));
+    RAPEL_TRY(rapel_check_pointer(plan, problem->c, "c"));
     return rapel_region_create(&plan->region, problem, &plan->grid, &plan->box);
 }
 
@@ -170,7 +161,7 @@ static rapel_status fill_plan(rapel_plan *plan, const description *given) {
                                       .device = options->device,
                                       .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
                                       .callers_workspace = options->callers_workspace};
-    RAPEL_TRY(check_fits(plan));
+    RAPEL_TRY(rapel_check_fits(plan));
     RAPEL_TRY(rapel_check_approach(options, &plan->grid));
     if (!plan->has_blocks)
         RAPEL_TRY(rapel_check_lambda(problem.lambda, options->precision, &plan->grid));
@@ -244,28 +235,6 @@ rapel_status rapel_require_grid(const rapel_plan *plan) {
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "plan: one for a block system serves only rapel_solve");
     return RAPEL_OK;
-}
-
-rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
-    RAPEL_TRY(rapel_require_grid(plan));
-    RAPEL_TRY(rapel_begin_turn(plan));
-    return rapel_end_turn(plan,
-                          lambda == plan->grid.lambda ? RAPEL_OK : change_lambda(plan, lambda));
-}
-
-static rapel_status change_coefficients(rapel_plan *plan, const void *k, const void *c,
-                                        void *stream) {
-    if (!plan->grid.has_coefficients)
-        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                          "plan: its problem had neither k nor c; create it with one of them");
-    RAPEL_TRY(check_coefficients(plan, k, c));
-    return rapel_region_set_coefficients(plan->region, k, c, stream);
-}
-
-rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
-                                         void *stream) {
-    RAPEL_TRY(rapel_begin_turn(plan));
-    return rapel_end_turn(plan, change_coefficients(plan, k, c, stream));
 }
 
 void rapel_plan_destroy(rapel_plan *plan) {

@@ -36,6 +36,11 @@ static inline bool rapel_plan_is_staged(const rapel_plan *plan) {
 /* Refuses a pointer that is misaligned, or not in the memory that the options name. */
 rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, const char *name);
 
+/* Of a separable problem. `blocks` is NULL, or replaces the grid's operator. */
+rapel_status rapel_compile_box(rapel_plan *plan, const rapel_grid *grid,
+                               const rapel_blocks *blocks);
+
+rapel_status rapel_check_fits(const rapel_plan *plan);
 rapel_status rapel_require_grid(const rapel_plan *plan);
 
 /* Bracket every call that uses a plan. The second passes `status` through. */

@@ -75,6 +75,9 @@ typedef struct {
     rapel_status (*find_not_finite)(rapel_program *program, const rapel_view *view,
                                     const void *data, const rapel_call *call, int64_t *found);
 
+    /* NULL if the back end has no streams. */
+    rapel_status (*wait)(int device, void *stream);
+
     const rapel_store_table *store;
 } rapel_backend_table;
 

@@ -27,8 +27,8 @@ typedef struct {
     each(STORE_WALLS, 0) each(ADD_KNOWN, 0) each(COUNT_BAD, 1) each(SURVEY_K, 4) each(SURVEY_C, 3) \
     each(ASSEMBLE, 2) each(SUBTRACT_ROWS, 0)                                                       \
     /* of vectors: */                                                                              \
-    each(MEASURE, 3) each(CENTRE, 0) each(DOT, 1) each(TURN, 0) each(PRODUCT_2D, 1)                \
-    each(PRODUCT_3D, 1) each(UPDATE, 1) each(RESTART, 2)                                           \
+    each(MEASURE, 3) each(CENTRE, 0) each(DOT, 1) each(SCALE, 0) each(STEP, 0) each(TURN, 0)       \
+    each(PRODUCT_2D, 1) each(PRODUCT_3D, 1) each(UPDATE, 1) each(SIZE_TERMS, 1)                    \
     /* over lists, and not runs: */                                                                \
     each(ADD_UP, 4) each(REPORT_MEAN, 0) each(GATHER, 1) each(MULTIPLY, 1) each(CHARGE, 0)         \
     each(DISCHARGE, 0)
@@ -43,7 +43,7 @@ enum { RAPEL_MOST_SUMS = 4 };
 typedef struct {
     void *upper[3]; /* the conductance to the next point, over `unit` */
     void *excess;   /* over `unit` */
-    void *scale;    /* of the preconditioner, on both sides */
+    float *scale;   /* of the preconditioner, on both sides. It need not be exact */
     double unit;
 } rapel_assembled;
 

@@ -17,6 +17,7 @@ typedef struct {
 } rapel_segment;
 
 #define GET(array, i) rapel_real_get(array, i, precision)
+#define SCALE(i) ((double)matrix->scale[i])
 #define SET(array, i, value) rapel_real_set(array, i, precision, value)
 
 /* Along a row that is no ring the neighbours are one away, even at its ends, where no link leads.
@@ -87,8 +88,8 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_assemble(const rapel_pass *pass, const rape
         if (matrix->upper[axis])
             SET(matrix->upper[axis], point->number, row.conductance[axis][1] * pass->a);
     SET(matrix->excess, point->number, row.excess * pass->a);
-    SET(matrix->scale, point->number,
-        pass->flag ? sqrt(pass->b / rapel_point_k(&pass->domain, point)) : 1);
+    const double scale = pass->flag ? sqrt(pass->b / rapel_point_k(&pass->domain, point)) : 1;
+    matrix->scale[point->number] = (float)(scale < 1e-30 ? 1e-30 : scale > 1e30 ? 1e30 : scale);
     return sums;
 }
 
@@ -163,21 +164,24 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_vectors(const rapel_pass *pass, rapel
     rapel_sums sums = {0, 0, 0, 0};
     switch (kind) {
     case RAPEL_PASS_MEASURE: { /* `flag`: of a scaled residual */
-        const double value = GET(pass->from, p) / (pass->flag ? GET(matrix->scale, p) : 1);
+        const double value = GET(pass->from, p) / (pass->flag ? SCALE(p) : 1);
         sums.first = volume * value;
         sums.second = volume * (pass->b * value) * (pass->b * value);
         sums.third = fabs(sums.first);
         break;
     }
     case RAPEL_PASS_CENTRE:
-        SET(pass->to, p, GET(pass->to, p) - run->mean * (pass->flag ? GET(matrix->scale, p) : 1));
+        SET(pass->to, p, GET(pass->to, p) - run->mean * (pass->flag ? SCALE(p) : 1));
         break;
     case RAPEL_PASS_DOT:
         sums.first = volume * (pass->b * GET(pass->from, p)) * (pass->b * GET(pass->to, p));
         break;
+    case RAPEL_PASS_SCALE: SET(pass->to, p, SCALE(p) * GET(pass->from, p)); break;
+    case RAPEL_PASS_STEP:
     case RAPEL_PASS_TURN: /* a step of `a` along the direction, and then the next direction */
         SET(pass->also_to, p, GET(pass->also_to, p) + pass->a * GET(pass->to, p));
-        SET(pass->to, p, GET(matrix->scale, p) * GET(pass->from, p) + pass->b * GET(pass->to, p));
+        if (kind == RAPEL_PASS_TURN)
+            SET(pass->to, p, SCALE(p) * GET(pass->from, p) + pass->b * GET(pass->to, p));
         break;
     case RAPEL_PASS_PRODUCT_2D:
     case RAPEL_PASS_PRODUCT_3D: {
@@ -192,25 +196,21 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_vectors(const rapel_pass *pass, rapel
         break;
     }
     case RAPEL_PASS_UPDATE: {
-        const double scale = GET(matrix->scale, p);
+        const double scale = SCALE(p);
         const double scaled = GET(pass->to, p) - pass->a * scale * GET(pass->from, p);
         const double residual = pass->b * scaled / scale;
         SET(pass->to, p, scaled);
         sums.first = volume * residual * residual;
         break;
     }
-    default: { /* RESTART: from the right side and the product. The second sum roughly sizes its
-                  terms; `count` is the last axis. */
-        const double residual = GET(pass->to, p) - GET(pass->from, p);
+    default: { /* SIZE_TERMS: roughly, those of the product; `count` is the last axis */
         const double links = GET(matrix->upper[0], p) + GET(matrix->upper[1], p) +
                              GET(matrix->upper[pass->count], p);
         const double diagonal =
             (2 * links + fabs(GET(matrix->excess, p))) * matrix->unit * per_volume +
             fabs(pass->domain.lambda);
-        const double size = pass->b * diagonal * GET(pass->also_to, p);
-        SET(pass->to, p, GET(matrix->scale, p) * residual);
-        sums.first = volume * (pass->b * residual) * (pass->b * residual);
-        sums.second = volume * size * size;
+        const double size = pass->b * diagonal * GET(pass->from, p);
+        sums.first = volume * size * size;
     }
     }
     return sums;
@@ -284,4 +284,5 @@ RAPEL_ALWAYS_INLINE void rapel_keep_sums(const rapel_pass *pass, int count, int6
 }
 
 #undef GET
+#undef SCALE
 #undef SET

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 #ifdef __linux__
+#include <sys/mman.h>
 #include <sys/sysinfo.h>
 #endif
 
@@ -29,6 +30,18 @@ static bool could_fit(int64_t bytes) {
     return bytes < surely_fits || bytes < rapel_machine_bytes();
 }
 
+/* Large blocks are streamed through, which small pages interrupt. This is only a hint. */
+static void ask_for_huge_pages(char *start, int64_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const int64_t page = INT64_C(1) << 21;
+    const int64_t skipped = (int64_t)(-(uintptr_t)start % page);
+    if (bytes - skipped >= page)
+        (void)madvise(start + skipped, (size_t)((bytes - skipped) / page * page), MADV_HUGEPAGE);
+#else
+    (void)start, (void)bytes;
+#endif
+}
+
 static void *allocate(rapel_arena *arena, int64_t bytes) {
     const int64_t padded = rapel_size_plus(bytes, RAPEL_ALIGNMENT + sizeof(void *));
     struct rapel_arena_block *block = NULL;
@@ -44,6 +57,7 @@ static void *allocate(rapel_arena *arena, int64_t bytes) {
     arena->blocks = block;
     arena->bytes = rapel_size_plus(arena->bytes, bytes);
     char *start = (char *)(block + 1);
+    ask_for_huge_pages(start, bytes);
     return start + -(uintptr_t)start % RAPEL_ALIGNMENT;
 }
 

@@ -23,9 +23,8 @@ rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision) 
     return rapel_grid_packed(grid, rapel_max(1, rapel_min(fitting, (grid->batch + 1) / 2)));
 }
 
-static void move(const rapel_grid *grid, int64_t size, rapel_array_id array, int64_t member,
-                 const char *from, char *to, bool packing) {
-    const rapel_axis_order order = rapel_grid_memory_order(grid);
+static void move(const rapel_grid *grid, rapel_axis_order order, int64_t size, rapel_array_id array,
+                 int64_t member, const char *from, char *to, bool packing) {
     const int *axis = order.axis;
     const int64_t n[2] = {grid->axis[axis[0]].points, grid->axis[axis[1]].points};
     const int64_t stride[3] = {grid->stride[array][axis[0]], grid->stride[array][axis[1]],
@@ -43,12 +42,12 @@ static void move(const rapel_grid *grid, int64_t size, rapel_array_id array, int
     }
 }
 
-void rapel_pack(const rapel_grid *grid, rapel_precision precision, rapel_array_id array,
-                int64_t member, const void *callers, void *packed) {
-    move(grid, rapel_real_size(precision), array, member, callers, packed, true);
+void rapel_pack(const rapel_grid *grid, rapel_axis_order order, rapel_precision precision,
+                rapel_array_id array, int64_t member, const void *callers, void *packed) {
+    move(grid, order, rapel_real_size(precision), array, member, callers, packed, true);
 }
 
-void rapel_unpack(const rapel_grid *grid, rapel_precision precision, rapel_array_id array,
-                  int64_t member, const void *packed, void *callers) {
-    move(grid, rapel_real_size(precision), array, member, packed, callers, false);
+void rapel_unpack(const rapel_grid *grid, rapel_axis_order order, rapel_precision precision,
+                  rapel_array_id array, int64_t member, const void *packed, void *callers) {
+    move(grid, order, rapel_real_size(precision), array, member, packed, callers, false);
 }

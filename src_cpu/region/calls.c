@@ -13,7 +13,7 @@ static bool offsets_wait(const rapel_region *region) {
 
 static rapel_member member_of(const rapel_region *region, const rapel_call *call, int64_t number) {
     const rapel_grid *grid = &region->outer;
-    const rapel_axis_order order = rapel_grid_memory_order(region->callers);
+    const rapel_axis_order order = region->order;
     const rapel_member_strides strides = rapel_grid_member_strides(grid);
     const int64_t size = rapel_real_size(region->domain.precision);
     const rapel_arrays arrays =
@@ -21,7 +21,7 @@ static rapel_member member_of(const rapel_region *region, const rapel_call *call
     rapel_member member = {{arrays.array[RAPEL_ARRAY_F]},
                            {arrays.array[RAPEL_ARRAY_U]},
                            .offset = arrays.offset && offsets_wait(region)
-                                         ? (char *)region->offsets + number * size
+                                         ? (char *)region->batch.offsets + number * size
                                          : arrays.offset,
                            .stream = region->staged ? NULL : call->stream,
                            .workspace = call->workspace};
@@ -124,7 +124,7 @@ static rapel_status solve(rapel_region *region, const rapel_call *given) {
     }
     RAPEL_TRY(rapel_stage_out(region, RAPEL_ARRAY_U, given->arrays.array[RAPEL_ARRAY_U]));
     if (!call.arrays.offset || !offsets_wait(region)) return RAPEL_OK;
-    return region->table->copy(region->store, call.arrays.offset, region->offsets,
+    return region->table->copy(region->store, call.arrays.offset, region->batch.offsets,
                                region->callers->batch * rapel_real_size(region->domain.precision),
                                region->staged ? RAPEL_OUT_OF_STORE : RAPEL_WITHIN_STORE);
 }

@@ -33,11 +33,20 @@ static rapel_status multiply(const iteration *it, const void *x, double *energy)
     return rapel_total(it->region, &pass, energy, 1);
 }
 
-static rapel_status turn(const iteration *it, double step, double keep) {
-    rapel_pass pass = pass_of(it, RAPEL_PASS_TURN, it->region->direction, it->region->response);
-    pass.a = step;
-    pass.b = keep;
+static rapel_status run(const iteration *it, rapel_pass_kind kind, void *to, double a, double b) {
+    rapel_pass pass = pass_of(it, kind, to, to == it->region->right ? to : it->region->response);
+    pass.a = a;
+    pass.b = b;
     return rapel_run_pass(it->region, &pass);
+}
+
+/* Takes `step` times the latest product off the residual. */
+static rapel_status update(const iteration *it, double step, double *norm) {
+    rapel_pass pass = pass_of(it, RAPEL_PASS_UPDATE, it->region->right, it->region->response);
+    pass.a = step;
+    RAPEL_TRY(rapel_total(it->region, &pass, norm, 1));
+    *norm = sqrt(*norm);
+    return RAPEL_OK;
 }
 
 /* An indefinite problem is not refused: it mostly converges too, and is found out if it does not.
@@ -45,10 +54,9 @@ static rapel_status turn(const iteration *it, double step, double keep) {
 static rapel_status run_cycle(iteration *it, double norm) {
     rapel_region *region = it->region;
     double step = 0;
-    double fit = INFINITY;
+    double fit = 0;
     double centred_at = INFINITY;
     it->ended_cycle = false;
-    RAPEL_TRY(rapel_load_open(region, zeros, region->direction));
     while (norm > 0.9 * it->target && it->iterations < it->limit) {
         const double earlier_fit = fit;
         double energy = 0;
@@ -58,19 +66,17 @@ static rapel_status run_cycle(iteration *it, double norm) {
             centred_at = norm;
         }
         RAPEL_TRY(rapel_solve_box(region, it->member, zeros));
-        rapel_pass pass = pass_of(it, RAPEL_PASS_DOT, region->right, region->response);
+        const rapel_pass pass = pass_of(it, RAPEL_PASS_DOT, region->right, region->response);
         RAPEL_TRY(rapel_total(region, &pass, &fit, 1));
-        RAPEL_TRY(turn(it, step, fit / earlier_fit));
+        RAPEL_TRY(step == 0 ? run(it, RAPEL_PASS_SCALE, region->direction, 0, 0)
+                            : run(it, RAPEL_PASS_TURN, region->direction, step, fit / earlier_fit));
         RAPEL_TRY(multiply(it, region->direction, &energy));
         if (!isnormal(step = fit / energy)) return RAPEL_OK;
-        pass.kind = RAPEL_PASS_UPDATE;
-        pass.a = step;
-        RAPEL_TRY(rapel_total(region, &pass, &norm, 1));
-        norm = sqrt(norm);
+        RAPEL_TRY(update(it, step, &norm));
         it->iterations++;
     }
     it->ended_cycle = norm <= it->target;
-    return turn(it, step, 0);
+    return run(it, RAPEL_PASS_STEP, region->direction, step, 0);
 }
 
 /* The second centring takes off what the first one's rounding left of a large mean. */
@@ -79,17 +85,21 @@ static rapel_status load(const iteration *it) {
     return rapel_centre(it->region, it->region->right, false);
 }
 
-/* From the right side to the true residual. Gives its norm, and what rounding u alone may leave. */
-static rapel_status restart(const iteration *it, bool from_zero, double *norm, double *noise) {
-    rapel_region *region = it->region;
-    double sums[2];
-    RAPEL_TRY(from_zero ? rapel_load_open(region, zeros, region->response)
-                        : multiply(it, it->solution, sums));
-    rapel_pass pass = pass_of(it, RAPEL_PASS_RESTART, region->right, region->response);
-    pass.count = region->callers->dims == 3 ? 2 : 1;
-    RAPEL_TRY(rapel_total(region, &pass, sums, 2));
-    *norm = sqrt(sums[0]);
-    *noise = 2 * rapel_real_epsilon(region->domain.precision) * sqrt(sums[1]);
+/* From the right side to the solution's true residual. */
+static rapel_status restart(const iteration *it, double *norm) {
+    double energy = 0;
+    RAPEL_TRY(run(it, RAPEL_PASS_SCALE, it->region->right, 0, 0));
+    RAPEL_TRY(multiply(it, it->solution, &energy));
+    return update(it, 1, norm);
+}
+
+/* Whether a residual is no more than what rounding the solution may leave. */
+static rapel_status is_noise(const iteration *it, double norm, bool *noise) {
+    rapel_pass pass = pass_of(it, RAPEL_PASS_SIZE_TERMS, NULL, it->solution);
+    double squares = 0;
+    pass.count = it->region->callers->dims == 3 ? 2 : 1;
+    RAPEL_TRY(rapel_total(it->region, &pass, &squares, 1));
+    *noise = norm <= 2 * rapel_real_epsilon(it->region->domain.precision) * sqrt(squares);
     return RAPEL_OK;
 }
 
@@ -127,13 +137,12 @@ rapel_status rapel_iterate(rapel_region *region, const rapel_member *member, voi
     } else {
         RAPEL_TRY(rapel_take_off_means(region, region->right, false, member->offset));
     }
+    double norm = right_side;
     right_side = fmax(right_side, epsilon * raw);
     it.target = tolerance * right_side;
     const bool from_zero = !member->guess.data || raw == 0;
     RAPEL_TRY(rapel_load_open(region, from_zero ? zeros : member->guess, solution));
-    double norm = 0;
-    double noise = 0;
-    RAPEL_TRY(restart(&it, from_zero, &norm, &noise));
+    RAPEL_TRY(from_zero ? run(&it, RAPEL_PASS_SCALE, region->right, 0, 0) : restart(&it, &norm));
     if (!isfinite(norm)) return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "guess: holds NaN or infinity");
     bool converged = norm <= it.target;
     for (bool gaining = true; !converged && gaining && it.iterations < it.limit;) {
@@ -141,9 +150,10 @@ rapel_status rapel_iterate(rapel_region *region, const rapel_member *member, voi
         RAPEL_TRY(run_cycle(&it, norm));
         RAPEL_TRY(rapel_centre(region, solution, false));
         RAPEL_TRY(load(&it));
-        RAPEL_TRY(restart(&it, false, &norm, &noise));
-        converged =
-            norm <= it.target || (options->tolerance == 0 && it.ended_cycle && norm <= noise);
+        RAPEL_TRY(restart(&it, &norm));
+        converged = norm <= it.target;
+        if (!converged && options->tolerance == 0 && it.ended_cycle)
+            RAPEL_TRY(is_noise(&it, norm, &converged));
         gaining = norm < before / 2;
     }
     if (it.iterations == 0) RAPEL_TRY(rapel_centre(region, solution, false));

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Before and after a grid: passes read one value beyond it, and the box's offset goes there. */
-static const int64_t margin = 64;
+enum { MARGIN = 32 };
 
 static int64_t real_size(const rapel_region *region) {
     return rapel_real_size(region->outline.domain.precision);
@@ -38,20 +38,18 @@ static rapel_status share(rapel_region *region, int64_t count, int64_t size, voi
     return rapel_region_upload(region, copy, host, count * size);
 }
 
-static int64_t grid_pitch(const rapel_region *region) {
-    return rapel_round_up(rapel_domain_points(&region->domain), margin) + margin;
+int64_t rapel_grid_pitch(const rapel_region *region) {
+    return rapel_round_up(rapel_domain_points(&region->domain), MARGIN) + MARGIN;
 }
 
-static rapel_status reserve_grids(rapel_region *region, int64_t count, void **grid) {
+static rapel_status reserve_grid(rapel_region *region, void **grid) {
     if (*grid) return RAPEL_OK;
+    /* Grids that start alike would compete for the same few lines of the cache. */
+    const int64_t start = MARGIN * ++region->grid_count;
     RAPEL_TRY(
-        rapel_region_reserve(region, margin + count * grid_pitch(region), real_size(region), grid));
-    if (*grid) *grid = (char *)*grid + margin * real_size(region);
+        rapel_region_reserve(region, start + rapel_grid_pitch(region), real_size(region), grid));
+    if (*grid) *grid = (char *)*grid + start * real_size(region);
     return RAPEL_OK;
-}
-
-void *rapel_region_solution(const rapel_region *region, int64_t member) {
-    return (char *)region->solutions + member * grid_pitch(region) * real_size(region);
 }
 
 static rapel_status share_domain(rapel_region *region) {
@@ -84,22 +82,20 @@ rapel_status rapel_region_fill_store(rapel_region *region) {
     RAPEL_TRY(rapel_region_reserve(region, most_runs, sums_size, &region->run_sums));
     RAPEL_TRY(rapel_region_reserve(region, outline->parts, sums_size, &region->part_sums));
     RAPEL_TRY(rapel_region_reserve(region, RAPEL_TOTAL_SEGMENTS, sums_size, &region->total_sums));
-    RAPEL_TRY(
-        rapel_region_reserve(region, region->callers->batch, real_size(region), &region->offsets));
-    RAPEL_TRY(reserve_grids(region, 1, &region->right));
-    return reserve_grids(region, 1, &region->response);
+
+    RAPEL_TRY(reserve_grid(region, &region->right));
+    return reserve_grid(region, &region->response);
 }
 
-/* Every member's solution waits here, so that a failure leaves the caller's arrays alone. */
 rapel_status rapel_region_reserve_vectors(rapel_region *region) {
     rapel_assembled *assembled = &region->assembled;
     for (int axis = 0; axis < rapel_max(2, region->callers->dims); axis++)
-        RAPEL_TRY(reserve_grids(region, 1, &assembled->upper[axis]));
-    RAPEL_TRY(reserve_grids(region, 1, &assembled->scale));
-    RAPEL_TRY(reserve_grids(region, 1, &region->direction));
-    RAPEL_TRY(reserve_grids(region, region->callers->batch, &region->solutions));
+        RAPEL_TRY(reserve_grid(region, &assembled->upper[axis]));
+    RAPEL_TRY(
+        rapel_region_reserve(region, rapel_grid_pitch(region), sizeof(float), &assembled->scale));
+    RAPEL_TRY(reserve_grid(region, &region->direction));
     /* Last, since the assembly takes it as the sign that all are there. */
-    return reserve_grids(region, 1, &assembled->excess);
+    return reserve_grid(region, &assembled->excess);
 }
 
 rapel_status rapel_region_reserve_matrix(rapel_region *region) {

@@ -115,7 +115,7 @@ rapel_status rapel_check_values(rapel_region *region, rapel_run_list list, rapel
         RAPEL_TRY(rapel_total(region, &pass, &bad, 1));
         *(bad == 0 ? &first : &end) = pass.count;
     }
-    const rapel_axis_order order = rapel_grid_memory_order(region->callers);
+    const rapel_axis_order order = region->order;
     const rapel_point point = rapel_point_numbered(&region->domain, first);
     int64_t at[3];
     for (int place = 0; place < 3; place++) at[order.axis[place]] = point.at[place];

@@ -45,6 +45,7 @@ static rapel_status compile_with(rapel_region *region, choice chosen, rapel_aren
     rapel_capacitance matrix;
     box.lambda = chosen.box_lambda;
     if (chosen.iterates) RAPEL_TRY(rapel_region_reserve_vectors(region));
+    RAPEL_TRY(rapel_reserve_batch(region, region->callers->batch, chosen.iterates));
     if (chosen.has_matrix) RAPEL_TRY(rapel_region_reserve_matrix(region));
     if (chosen.has_matrix && !estimating)
         RAPEL_TRY(rapel_invert_capacitance(
@@ -138,8 +139,8 @@ static rapel_status change_coefficients(rapel_region *region, const void *k, con
         if (!*sources[i]) continue;
         RAPEL_TRY(rapel_region_reserve(region, 1, bytes, copies[i]));
         if (!region->staged) continue;
-        RAPEL_TRY(rapel_region_upload(region, region->staging.array[i], *sources[i], bytes));
-        *sources[i] = region->staging.array[i];
+        RAPEL_TRY(rapel_region_upload(region, region->batch.array[i], *sources[i], bytes));
+        *sources[i] = region->batch.array[i];
     }
     rapel_survey survey = region->survey;
     if (!estimating) RAPEL_TRY(check_coefficients(region, &given));
@@ -158,7 +159,11 @@ static rapel_status change_coefficients(rapel_region *region, const void *k, con
 
 static rapel_status fill(rapel_region *region, const rapel_problem *problem) {
     RAPEL_TRY(rapel_region_fill_store(region));
-    RAPEL_TRY(rapel_reserve_staging(region));
+    RAPEL_TRY(
+        rapel_reserve_batch(region, region->callers->batch, region->callers->has_coefficients));
+    if (region->staged)
+        RAPEL_TRY(rapel_arena_bulk(&region->arena, rapel_grid_points(region->callers),
+                                   rapel_real_size(region->domain.precision), &region->bounce));
     region->domain.lambda = problem->lambda;
     if (region->callers->has_coefficients)
         return change_coefficients(region, problem->k, problem->c);
@@ -175,6 +180,7 @@ rapel_status rapel_region_create(rapel_region **result, const rapel_problem *pro
     box->target.host_grid = NULL;
     *region = (rapel_region){.arena = arena,
                              .callers = grid,
+                             .order = rapel_grid_memory_order(grid),
                              .outer = staged ? rapel_grid_packed(grid, grid->batch) : *grid,
                              .inner = rapel_grid_packed(grid, 1),
                              .box = box,
@@ -194,6 +200,7 @@ rapel_status rapel_region_create(rapel_region **result, const rapel_problem *pro
 void rapel_region_destroy(rapel_region *region) {
     if (!region) return;
     if (region->store) region->table->close(region->store);
+    if (region->batch.store) region->table->close(region->batch.store);
     rapel_arena_release(&region->arena);
 }
 
@@ -208,11 +215,18 @@ rapel_status rapel_region_set_coefficients(rapel_region *region, const void *k, 
     return rapel_region_end(region, true, change_coefficients(region, k, c));
 }
 
+rapel_status rapel_region_set_layouts(rapel_region *region, const rapel_grid *grid) {
+    RAPEL_TRY(region->table->begin(region->store, NULL));
+    RAPEL_TRY(rapel_reserve_batch(region, grid->batch, region->iterates));
+    if (!region->staged) region->outer = *grid;
+    return RAPEL_OK;
+}
+
 void rapel_region_describe(const rapel_region *region, rapel_plan_info *info) {
     info->approach = region->iterates ? RAPEL_CONJUGATE_GRADIENTS : RAPEL_CAPACITANCE;
     info->border_points = region->has_matrix ? (int)region->outline.border_points : 0;
     info->singular = rapel_region_floats(region);
     info->host_bytes += (size_t)region->arena.bytes;
     *(region->table->in_host_memory ? &info->host_bytes : &info->device_bytes) +=
-        (size_t)region->store_bytes;
+        (size_t)rapel_size_plus(region->store_bytes, region->batch.bytes);
 }

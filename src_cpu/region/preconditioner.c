@@ -33,7 +33,7 @@ bool rapel_scaling_pays(const rapel_region *region, const rapel_survey *survey) 
 
 /* Fixed points that the box does not see raise the least eigenvalue, as a channel's walls do. */
 static double shift_for_pores(const rapel_region *region) {
-    const rapel_axis_order order = rapel_grid_memory_order(region->callers);
+    const rapel_axis_order order = region->order;
     const double open = (double)rapel_max(1, region->lists[RAPEL_RUNS_OPEN].points);
     double shift = 0;
     for (int place = 0; place < 3; place++)

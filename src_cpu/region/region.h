@@ -19,6 +19,9 @@ rapel_status rapel_region_set_lambda(rapel_region *region, double lambda);
 rapel_status rapel_region_set_coefficients(rapel_region *region, const void *k, const void *c,
                                            void *stream);
 
+/* To those of this grid, which then replaces the plan's. */
+rapel_status rapel_region_set_layouts(rapel_region *region, const rapel_grid *grid);
+
 /* The sides' data has been checked by then, if it is to be. */
 rapel_status rapel_region_solve(rapel_region *region, const rapel_call *call);
 rapel_status rapel_region_apply(rapel_region *region, const rapel_call *call);

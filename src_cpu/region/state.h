@@ -11,11 +11,17 @@ typedef struct {
     bool has_c;
 } rapel_survey;
 
-/* Host arrays pass through these on their way to a device. */
+/* What grows with the batch has a store of its own, which a new batch replaces. */
 typedef struct {
-    void *bounce; /* on the host: one member */
+    rapel_store *store;
+    int64_t members, bytes;
+    bool iterates;
+    void *offsets;
+    /* An iteration's results wait here, so that a failure leaves the caller's arrays alone. */
+    void *solutions;
+    /* Host arrays pass through these on their way to a device. */
     void *array[2], *boundary[RAPEL_SIDE_COUNT];
-} rapel_region_staging;
+} rapel_batch_memory;
 
 enum { RAPEL_TOTAL_SEGMENTS = 128 };
 
@@ -23,8 +29,10 @@ struct rapel_region {
     rapel_arena arena;
     rapel_outline outline;
     const rapel_grid *callers;
-    rapel_grid outer; /* the layouts that the passes see: the caller's, or the staged ones */
-    rapel_grid inner; /* the box as it is compiled, whose lambda is a preconditioner's own */
+    rapel_axis_order order; /* of the domain, which stays if the caller's layouts change */
+    void *bounce;           /* on the host: one member on its way to or from a device */
+    rapel_grid outer;       /* the layouts that the passes see: the caller's, or the staged ones */
+    rapel_grid inner;       /* the box as it is compiled, whose lambda is a preconditioner's own */
     rapel_box *box;
     bool staged, iterates, has_matrix;
     rapel_survey survey;
@@ -36,7 +44,7 @@ struct rapel_region {
 
     const rapel_store_table *table;
     rapel_store *store;
-    int64_t store_bytes;
+    int64_t store_bytes, grid_count;
 
     /* The rest is in the store. */
     rapel_domain domain;
@@ -46,15 +54,14 @@ struct rapel_region {
     double *run_sums, *part_sums, *total_sums;
     void *k, *c;
     void *right, *response; /* of the box. The first is zero where points are not open */
-    void *offsets;
-    rapel_region_staging staging;
+    rapel_batch_memory batch;
 
     rapel_capacitance matrix;
     double *failures, *charges;
     void *covered; /* what the charges overwrote */
 
     rapel_assembled assembled;
-    void *direction, *solutions;
+    void *direction;
 };
 
 /* ---- memory.c ---- */
@@ -66,7 +73,7 @@ rapel_status rapel_region_fill_store(rapel_region *region);
 rapel_status rapel_region_reserve_vectors(rapel_region *region);
 rapel_status rapel_region_reserve_matrix(rapel_region *region);
 rapel_status rapel_region_keep_matrix(rapel_region *region, const rapel_capacitance *matrix);
-void *rapel_region_solution(const rapel_region *region, int64_t member);
+int64_t rapel_grid_pitch(const rapel_region *region);
 
 /* Passes `status` through, unless the end fails. */
 rapel_status rapel_region_end(rapel_region *region, bool wait, rapel_status status);
@@ -146,9 +153,11 @@ double rapel_preconditioner_lambda(const rapel_region *region, const rapel_surve
 /* Whether the box as it is compiled will do in place of one with this lambda. */
 bool rapel_preconditioner_serves(const rapel_region *region, double wanted);
 
-/* ---- staging.c ---- */
+/* ---- batch.c ---- */
 
-rapel_status rapel_reserve_staging(rapel_region *region);
+/* Leaves the region as it was if it fails. */
+rapel_status rapel_reserve_batch(rapel_region *region, int64_t members, bool iterates);
+void *rapel_region_solution(const rapel_region *region, int64_t member);
 
 /* Points a call at copies in the store, unless its arrays are there already. */
 rapel_status rapel_stage_in(rapel_region *region, rapel_call *call, bool reads_f, bool reads_u);

@@ -78,6 +78,35 @@ static void lambda_moves_a_mask_between_the_approaches(void **state) {
     free_fields(&input);
 }
 
+/* Each kind of plan moves on to the arrays of another trial. */
+static void layouts_and_batch_are_replaced(void **state) {
+    (void)state;
+    for (int i = 0; i < 3; i++) {
+        const rapel_problem problem = {
+            3, {axis_of(NN, 6, 1), axis_of(NODES_DN, 5, 1), axis_of(PP, 4, 1)}};
+        fields input = random_fields(&problem, 3, true, 1);
+        give_mask(&input, i == 0 ? NO_MASK : NOTCH, RAPEL_FIXED);
+        give_fields(&input, i == 2 ? SMOOTH_K : CONSTANT);
+        fields single = input;
+        single.batch = 1;
+        trial first = begin_trial(&single, (usage){0});
+        trial later = begin_trial(&input, (usage){GHOSTS, C_ORDER});
+        rapel_plan *own = later.plan;
+        later.plan = first.plan;
+        require_ok(rapel_plan_set_layouts(first.plan, 3, &later.options.f_layout,
+                                          &later.options.u_layout));
+        require_error(rapel_plan_set_layouts(first.plan, 1, NULL, &(rapel_layout){{1, 1, 1}}),
+                      RAPEL_ERROR_ARGUMENT, "u_layout");
+        check_region_trial(&later);
+        require_ok(rapel_plan_set_layouts(first.plan, 0, NULL, NULL));
+        check_region_trial(&first);
+        later.plan = own;
+        end_trial(&first);
+        end_trial(&later);
+        free_fields(&input);
+    }
+}
+
 static void bad_coefficients_are_named_and_change_nothing(void **state) {
     (void)state;
     const double bad[] = {0, -1, NAN, INFINITY};
@@ -197,6 +226,7 @@ int run_planning(void) {
         cmocka_unit_test(a_large_border_is_iterated_on),
         cmocka_unit_test(coefficients_and_lambda_are_replaced),
         cmocka_unit_test(lambda_moves_a_mask_between_the_approaches),
+        cmocka_unit_test(layouts_and_batch_are_replaced),
         cmocka_unit_test(bad_coefficients_are_named_and_change_nothing),
         cmocka_unit_test(only_what_is_read_must_be_finite),
         cmocka_unit_test(applying_the_operator_undoes_a_solve),

@@ -56,9 +56,9 @@ static void fill_side(const fields *input, manufactured known, int axis, int sid
     const rapel_problem *problem = &input->problem;
     const rapel_axis *line = &problem->axis[axis];
     const rapel_boundary kind = line->boundary[side];
-    const rapel_robin mix = kind == RAPEL_ROBIN
-                                ? line->robin[side]
-                                : (rapel_robin){kind == RAPEL_DIRICHLET, kind == RAPEL_NEUMANN};
+    const rapel_robin_weights mix =
+        kind == RAPEL_ROBIN ? line->robin[side]
+                            : (rapel_robin_weights){kind == RAPEL_DIRICHLET, kind == RAPEL_NEUMANN};
     const int64_t stride =
         (axis > 0 ? problem->axis[0].n : 1) * (axis > 1 ? problem->axis[1].n : 1);
     for (int64_t i = 0; i < side_points(problem, axis); i++) {

@@ -57,9 +57,9 @@ static void add_wall(equation *row, const rapel_axis *axis, int which, int side,
                      wide gap) {
     const rapel_boundary kind = axis->boundary[side];
     if (kind == RAPEL_POLE || (kind == RAPEL_DIRICHLET && axis->centering == RAPEL_NODES)) return;
-    const rapel_robin mix = kind == RAPEL_ROBIN
-                                ? axis->robin[side]
-                                : (rapel_robin){kind == RAPEL_DIRICHLET, kind == RAPEL_NEUMANN};
+    const rapel_robin_weights mix =
+        kind == RAPEL_ROBIN ? axis->robin[side]
+                            : (rapel_robin_weights){kind == RAPEL_DIRICHLET, kind == RAPEL_NEUMANN};
     row->data_weight[which][side] = -weight / (mix.alpha * gap + mix.beta);
     row->value[0] += mix.alpha * row->data_weight[which][side];
 }

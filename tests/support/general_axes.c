@@ -75,5 +75,5 @@ void give_coefficients(rapel_problem *problem, int number, form kind) {
 
 void make_robin(rapel_axis *axis, int side, double alpha, double beta) {
     axis->boundary[side] = RAPEL_ROBIN;
-    axis->robin[side] = (rapel_robin){alpha, beta};
+    axis->robin[side] = (rapel_robin_weights){alpha, beta};
 }

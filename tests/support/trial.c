@@ -166,9 +166,9 @@ void check_region_trial(trial *run) {
     require_ok(rapel_plan_get_info(run->plan, &info));
     const int64_t count = input->batch * problem_points(&input->problem);
     /* An iteration stops at the documented residual, and not at rounding error. */
-    const double residual = info.approach == RAPEL_CAPACITANCE ? variant_epsilon()
-                            : variant.precision == RAPEL_F32   ? 1e-6
-                                                               : 1e-13;
+    const double residual = info.approach != RAPEL_CONJUGATE_GRADIENTS ? variant_epsilon()
+                            : variant.precision == RAPEL_F32           ? 1e-6
+                                                                       : 1e-13;
     const double allowed = 64 * variant_epsilon() * largest(exact.u, count) +
                            residual * norms.inverse * norms.right_side;
     const double error = largest_difference(got.u, exact.u, count);

@@ -186,6 +186,6 @@ static rapel_status find_not_finite(rapel_program *program, const rapel_view *vi
     return RAPEL_OK;
 }
 
-const rapel_backend_table rapel_cpu_backend = {rapel_cpu_cost, compile,         NULL,
-                                               solve,          destroy,         apply,
-                                               measure,        find_not_finite, &rapel_cpu_store};
+const rapel_backend_table rapel_cpu_backend = {
+    rapel_cpu_cost, compile,         NULL, solve,           destroy, apply,
+    measure,        find_not_finite, NULL, &rapel_cpu_store};

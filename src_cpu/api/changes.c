@@ -1,0 +1,75 @@
+/* Changes to a plan. Each leaves it as it was if it fails. */
+#include "api/check.h"
+#include "api/plan.h"
+
+#include <string.h>
+
+static rapel_status change_lambda(rapel_plan *plan, double lambda) {
+    rapel_grid grid = plan->grid;
+    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
+    RAPEL_TRY(plan->region ? rapel_region_set_lambda(plan->region, lambda)
+                           : rapel_compile_box(plan, &grid, NULL));
+    plan->grid.lambda = lambda;
+    return RAPEL_OK;
+}
+
+rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
+    RAPEL_TRY(rapel_require_grid(plan));
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan,
+                          lambda == plan->grid.lambda ? RAPEL_OK : change_lambda(plan, lambda));
+}
+
+static rapel_status change_coefficients(rapel_plan *plan, const void *k, const void *c,
+                                        void *stream) {
+    if (!plan->grid.has_coefficients)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "plan: its problem had neither k nor c; create it with one of them");
+    RAPEL_TRY(rapel_check_pointer(plan, k, "k"));
+    RAPEL_TRY(rapel_check_pointer(plan, c, "c"));
+    return rapel_region_set_coefficients(plan->region, k, c, stream);
+}
+
+rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
+                                         void *stream) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_coefficients(plan, k, c, stream));
+}
+
+/* The plan's grid is already the new one. Nothing of the old programs suits it. */
+static rapel_status compile_anew(rapel_plan *plan) {
+    RAPEL_TRY(rapel_require_grid(plan));
+    RAPEL_TRY(rapel_check_fits(plan));
+    if (plan->region) return rapel_region_set_layouts(plan->region, &plan->grid);
+    rapel_box old[2] = {plan->box, plan->host_inspector};
+    rapel_box *fresh[2] = {&plan->box, &plan->host_inspector};
+    plan->box.program = plan->host_inspector.program = NULL;
+    const rapel_status status = rapel_compile_box(plan, &plan->grid, NULL);
+    for (int i = 0; i < 2; i++) {
+        rapel_box_release(status == RAPEL_OK ? &old[i] : fresh[i]);
+        if (status != RAPEL_OK) *fresh[i] = old[i];
+    }
+    return status;
+}
+
+static rapel_status change_layouts(rapel_plan *plan, const rapel_options *wanted) {
+    const rapel_grid old = plan->grid;
+    rapel_grid grid = old;
+    RAPEL_TRY(rapel_check_layouts(wanted, &grid));
+    if (grid.batch == old.batch && memcmp(grid.stride, old.stride, sizeof old.stride) == 0 &&
+        memcmp(grid.batch_stride, old.batch_stride, sizeof old.batch_stride) == 0)
+        return RAPEL_OK;
+    plan->grid = grid;
+    const rapel_status status = compile_anew(plan);
+    if (status != RAPEL_OK) plan->grid = old;
+    return status;
+}
+
+rapel_status rapel_plan_set_layouts(rapel_plan *plan, int64_t batch, const rapel_layout *f_layout,
+                                    const rapel_layout *u_layout) {
+    rapel_options wanted = {.batch = batch};
+    if (f_layout) wanted.f_layout = *f_layout;
+    if (u_layout) wanted.u_layout = *u_layout;
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_layouts(plan, &wanted));
+}
