@@ -35,7 +35,9 @@ def read_tables(path: Path) -> dict[str, dict[str, Column]]:
         table, sides, size, solver = run["name"].split("/")[:4]
         solver = solver.split(":")[0]  # of a peer's settings, the best counts
         column = tables[f"{table}: {sides}"][size]
-        timing = Timing(run["ns_per_point"], run.get("grids_of_memory", 0), run.get("label", ""), notes_of(run))
+        timing = Timing(
+            run["ns_per_point"], run.get("grids_of_memory", 0), run.get("label", ""), notes_of(run)
+        )
         column[solver] = min(column.get(solver, timing), timing)
     return tables
 

@@ -27,18 +27,47 @@ function(rapel_configure_library target)
     ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu)
   target_compile_options(${target} PRIVATE
     "$<$<COMPILE_LANGUAGE:C,CXX>:-Wconversion;-Wno-sign-conversion;-fno-math-errno>"
-    "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>")
+    "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>"
+    # Another project's build may name no type, and the solvers are useless without optimisation.
+    "$<$<CONFIG:>:-O3>")
 endfunction()
 
-# An optional library beside librapel, with a header of its own name.
+function(rapel_configure_fortran target)
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2018;-Wall;-Wextra;-ffree-line-length-100>"
+    "$<$<AND:$<BOOL:${RAPEL_WERROR}>,$<COMPILE_LANG_AND_ID:Fortran,GNU>>:-Werror>")
+  if(RAPEL_SANITIZE)
+    target_link_options(${target} PRIVATE -fsanitize=${RAPEL_SANITIZE})
+  endif()
+endfunction()
+
+# A library that users link, as rapel::<its name without the prefix>.
+function(rapel_publish target)
+  string(REPLACE "rapel_" "" name ${target})
+  add_library(rapel::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+  if(SKBUILD)
+    install(TARGETS ${target} LIBRARY DESTINATION rapel COMPONENT python)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  if(NOT target STREQUAL rapel)
+    set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
+  endif()
+  set_property(GLOBAL APPEND PROPERTY RAPEL_PUBLISHED ${target})
+  install(TARGETS ${target} EXPORT rapel)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/include/${target}.h)
+    install(FILES ${PROJECT_SOURCE_DIR}/include/${target}.h TYPE INCLUDE)
+  endif()
+endfunction()
+
+# An optional library in C, which uses librapel's insides.
 function(rapel_configure_companion target)
   rapel_configure_library(${target})
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:rapel_foundation>)
   target_link_libraries(${target} PUBLIC rapel PRIVATE m)
-  set_target_properties(${target} PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "$ORIGIN")
-  install(TARGETS ${target})
-  install(FILES ${PROJECT_SOURCE_DIR}/include/${target}.h TYPE INCLUDE)
+  rapel_publish(${target})
 endfunction()
 
 # Optional parts that are left out say so, and `./dev test` repeats the list.

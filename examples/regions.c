@@ -1,20 +1,13 @@
 /* The lowest modes of two drums from the papers: Buzbee, Golub and Nielson's L-shape, and
  * Bijlsma's octagon. Each is checked against a known value. */
+#include "check.h"
+
 #include <math.h>
-#include <rapel.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 enum { MOST_NODES = 257 };
 
 static uint8_t mask[MOST_NODES * MOST_NODES];
 static double f[MOST_NODES * MOST_NODES], u[MOST_NODES * MOST_NODES];
-
-static void check(rapel_status status) {
-    if (status == RAPEL_OK) return;
-    puts(rapel_last_error());
-    exit(1); // NOLINT(concurrency-mt-unsafe)
-}
 
 /* The least eigenvalue of minus the Laplacian, by solving again and again. Where the mask is zero
  * u takes f's value, which stays zero. */

@@ -268,6 +268,9 @@ RAPEL_API rapel_status rapel_axis_fast_size_sized(const rapel_axis *axis, size_t
 RAPEL_API rapel_status rapel_device_get_info_sized(int number, rapel_device_info *info,
                                                    size_t info_size);
 
+/* For a binding's own checks: makes `message` this thread's last error, and returns `status`. */
+RAPEL_API rapel_status rapel_refuse(rapel_status status, const char *message);
+
 /* ---- Plans ---- */
 
 /* options may be NULL. On failure *plan is NULL. The plan keeps no pointer into its arguments. */
@@ -337,9 +340,6 @@ static inline rapel_status rapel_residual(rapel_plan *plan, const void *f, const
     return rapel_residual_sized(plan, f, u, args, sizeof(rapel_solve_args), norms);
 }
 
-/* Waits for a stream of the plan's device, for callers that have no CUDA runtime to ask. */
-RAPEL_API rapel_status rapel_wait(rapel_plan *plan, void *stream);
-
 /* ---- Grids ---- */
 
 /* Writes the coordinates of the axis's n points. */
@@ -360,6 +360,10 @@ RAPEL_API int rapel_device_count(void);
 static inline rapel_status rapel_device_get_info(int number, rapel_device_info *info) {
     return rapel_device_get_info_sized(number, info, sizeof(rapel_device_info));
 }
+
+/* Waits for a stream, for callers that have no CUDA runtime to ask. `device` is as in the options.
+ */
+RAPEL_API rapel_status rapel_device_wait(int device, void *stream);
 
 /* ---- Messages and names ---- */
 

@@ -1,24 +1,3 @@
-find_package(Threads REQUIRED)
-if(RAPEL_OPENMP)
-  find_package(OpenMP COMPONENTS C)
-endif()
-set(openmp "")
-if(RAPEL_OPENMP AND OpenMP_C_FOUND)
-  set(openmp OpenMP::OpenMP_C)
-else()
-  rapel_skip("threads" "OpenMP is off or was not found")
-endif()
-
-if(RAPEL_LAPACK)
-  find_package(LAPACK)
-endif()
-set(lapack "")
-if(RAPEL_LAPACK AND LAPACK_FOUND)
-  set(lapack LAPACK::LAPACK)
-else()
-  rapel_skip("problems that need dense matrices" "RAPEL_LAPACK is off, or LAPACK was not found")
-endif()
-
 # The layers that the CUDA module links too.
 add_library(rapel_foundation OBJECT
   base/angle.c base/arena.c
@@ -53,7 +32,6 @@ if(NOT lapack)
 endif()
 
 add_library(rapel $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_host>)
-add_library(rapel::rapel ALIAS rapel)
 
 function(rapel_add_kernels isa vector_bytes)
   foreach(bits 32 64)
@@ -80,11 +58,8 @@ rapel_configure_library(rapel)
 target_include_directories(rapel PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(rapel PRIVATE m ${CMAKE_DL_LIBS} Threads::Threads ${openmp} ${lapack})
-set_target_properties(rapel PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE C)
-
-install(TARGETS rapel)
-install(FILES ${PROJECT_SOURCE_DIR}/include/rapel.h TYPE INCLUDE)
+set_target_properties(rapel PROPERTIES LINKER_LANGUAGE C)
+rapel_publish(rapel)
 
 if(RAPEL_CLASSIC AND lapack)
   add_subdirectory(classic)

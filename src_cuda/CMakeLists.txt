@@ -20,4 +20,8 @@ target_link_options(rapel_cuda PRIVATE -Wl,--exclude-libs,ALL -Wl,--no-undefined
 target_compile_options(rapel_cuda PRIVATE
   "$<$<AND:$<BOOL:${RAPEL_WERROR}>,$<COMPILE_LANGUAGE:CUDA>>:--Werror=all-warnings;-Xptxas=-warn-spills,-Werror>")
 
-install(TARGETS rapel_cuda LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+if(SKBUILD)
+  install(TARGETS rapel_cuda LIBRARY DESTINATION rapel COMPONENT python)
+else()
+  install(TARGETS rapel_cuda LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()

@@ -2,11 +2,13 @@
 
 build_packages=(gcc libc6-dev make cmake libopenblas-dev)
 demo_packages=("${build_packages[@]}" libpng-dev)
-test_packages=("${demo_packages[@]}" g++ libcmocka-dev liblapacke-dev libfftw3-dev)
+test_packages=("${demo_packages[@]}" g++ gfortran libcmocka-dev liblapacke-dev libfftw3-dev
+    pkg-config python3)
 # The emulator needs the toolkit's headers, which ./dev never installs.
 if command -v nvcc >/dev/null; then test_packages+=(libboost-context-dev); fi
+python_packages=("${build_packages[@]}" python3 python3-venv)
 bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev libhypre-dev python3)
-check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev python3 python3-venv clang-format clang-tidy
+check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev python3-venv clang-format clang-tidy
     libomp-dev gcovr)
 all_packages=("${check_packages[@]}")
 
@@ -21,6 +23,7 @@ has_header() {
 has_package() {
     case $1 in
     gcc) has_command "${CC:-cc}" ;;
+    gfortran) has_command "${FC:-gfortran}" ;;
     g++) has_command "${CXX:-c++}" ;;
     libc6-dev) has_header stdio.h ;;
     # Any LAPACK will do.

@@ -17,8 +17,8 @@ def main() -> None:
     build = Path(sys.argv[1])
     chosen: dict[str, dict[str, str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text(encoding="utf-8")):
-        by_nvcc = "nvcc" in entry["command"].split()[0]
-        if not by_nvcc and (entry["file"] not in chosen or is_preferred(entry["command"])):
+        is_foreign = "nvcc" in entry["command"].split()[0] or entry["file"].endswith(".f90")
+        if not is_foreign and (entry["file"] not in chosen or is_preferred(entry["command"])):
             chosen[entry["file"]] = entry
     (build / "tidy").mkdir(exist_ok=True)
     database = json.dumps(list(chosen.values()))

@@ -20,3 +20,11 @@ rapel_status rapel_device_get_info_sized(int number, rapel_device_info *info, si
     rapel_write_struct(info, info_size, &found, sizeof found);
     return RAPEL_OK;
 }
+
+rapel_status rapel_device_wait(int device, void *stream) {
+    const rapel_cuda_module *module = NULL;
+    if (device < 0) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "device: must not be negative");
+    RAPEL_TRY(rapel_load_cuda_module(&module));
+    RAPEL_TRY(module->choose_device(device, &device));
+    return module->backend->wait(device, stream);
+}

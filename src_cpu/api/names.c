@@ -7,6 +7,11 @@ const char *rapel_last_error(void) {
     return rapel_message();
 }
 
+rapel_status rapel_refuse(rapel_status status, const char *message) {
+    if (message != rapel_message()) rapel_set_message("%s", message ? message : "");
+    return status;
+}
+
 const char *rapel_version(void) {
     return RAPEL_VERSION_TEXT;
 }

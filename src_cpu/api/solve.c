@@ -155,10 +155,3 @@ rapel_status rapel_residual_sized(rapel_plan *plan, const void *f, const void *u
     return rapel_end_turn(
         plan, residual(plan, &(operands){f, u, args, args_size, RAPEL_ARRAY_COUNT}, norms));
 }
-
-rapel_status rapel_wait(rapel_plan *plan, void *stream) {
-    RAPEL_TRY(rapel_begin_turn(plan));
-    const rapel_box box = plan->box;
-    rapel_end_turn(plan, RAPEL_OK);
-    return box.backend->wait ? box.backend->wait(box.facts.device, stream) : RAPEL_OK;
-}

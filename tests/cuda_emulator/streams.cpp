@@ -47,7 +47,7 @@ std::map<uintptr_t, std::shared_ptr<Stream>> &streams() {
 }
 
 std::shared_ptr<Stream> find_stream(cudaStream_t handle) {
-    if (handle == nullptr) {
+    if (handle == nullptr || handle == cudaStreamLegacy) { // NOLINT(performance-no-int-to-ptr)
         auto &legacy = streams()[current_device()];
         if (!legacy) legacy = std::make_shared<Stream>(Stream{current_device(), true});
         return legacy;

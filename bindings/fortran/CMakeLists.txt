@@ -1,0 +1,13 @@
+add_library(rapel_fortran rapel_types.f90 rapel_calls.f90 rapel_arrays.f90 rapel_plans.f90
+  rapel_queries.f90 rapel.f90)
+set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
+set_target_properties(rapel_fortran PROPERTIES
+  Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
+rapel_configure_fortran(rapel_fortran)
+target_include_directories(rapel_fortran INTERFACE $<BUILD_INTERFACE:${modules}>)
+target_link_libraries(rapel_fortran PUBLIC rapel)
+rapel_publish(rapel_fortran)
+install(DIRECTORY ${modules}/ TYPE INCLUDE)
+# Modules belong to one compiler, and users of another build these.
+install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/rapel/fortran
+  FILES_MATCHING PATTERN *.f90 PATTERN *.inc)

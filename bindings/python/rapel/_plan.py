@@ -1,0 +1,69 @@
+"""One plan of the C API: for one precision, and arrays in one place."""
+
+import weakref
+from collections.abc import Callable
+from ctypes import byref, c_double, c_int64, c_void_p
+from typing import Any, NamedTuple
+
+from . import _structs
+from ._arrays import View
+from ._grid import Order
+from ._library import call, library, sized
+
+
+class Info(NamedTuple):
+    """What a plan chose, and the memory that it holds."""
+
+    method: str
+    approach: str
+    backend: str
+    isa: str
+    threads: int
+    device: int | None
+    singular: bool  # solves take a constant off f, and return a u of zero mean
+    sweep_axis: int | None
+    levels: int
+    border_points: int
+    host_bytes: int
+    device_bytes: int
+    workspace_bytes: int
+
+
+def info_of(struct: _structs.PlanInfo, order: Order) -> Info:
+    fields = {name: getattr(struct, name) for name in Info._fields}
+    fields |= {name: _structs.ENUMS[name][fields[name]] for name in Info._fields[:4]}
+    return Info(**fields)._replace(
+        device=struct.device if struct.device >= 0 else None,
+        singular=bool(struct.singular),
+        sweep_axis=order.other(struct.sweep_axis) if 0 <= struct.sweep_axis < order.dims else None,
+    )
+
+
+def layout_of(view: View, batch_stride: int, order: Order) -> _structs.Layout:
+    strides = view.strides[len(view.shape) - order.dims :]
+    layout = _structs.Layout(batch_stride=batch_stride)
+    layout.stride[: order.dims] = [strides[order.other(axis)] for axis in range(order.dims)]
+    return layout
+
+
+class Plan:
+    def __init__(self, order: Order, create: Callable[[Any], None]) -> None:
+        self._order = order
+        self._handle = c_void_p()
+        # Not at exit, when a daemon thread may still be solving.
+        weakref.finalize(self, library.rapel_plan_destroy, self._handle).atexit = False
+        create(byref(self._handle))
+
+    def call(self, name: str, *arguments: Any) -> None:
+        call(name, self._handle, *arguments, reword=self._order.reword)
+
+    def info(self) -> Info:
+        struct = _structs.PlanInfo()
+        self.call("plan_get_info_sized", *sized(struct))
+        return info_of(struct, self._order)
+
+    def set_lambda(self, value: float) -> None:
+        self.call("plan_set_lambda", c_double(value))
+
+    def set_layouts(self, batch: int, f: _structs.Layout, u: _structs.Layout) -> None:
+        self.call("plan_set_layouts", c_int64(batch), byref(f), byref(u))

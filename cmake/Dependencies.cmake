@@ -1,0 +1,22 @@
+# Sets `openmp` and `lapack` to the targets to link, or to nothing.
+
+find_package(Threads REQUIRED)
+if(RAPEL_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+endif()
+set(openmp "")
+if(RAPEL_OPENMP AND OpenMP_C_FOUND)
+  set(openmp OpenMP::OpenMP_C)
+else()
+  rapel_skip("threads" "OpenMP is off or was not found")
+endif()
+
+if(RAPEL_LAPACK)
+  find_package(LAPACK)
+endif()
+set(lapack "")
+if(RAPEL_LAPACK AND LAPACK_FOUND)
+  set(lapack LAPACK::LAPACK)
+else()
+  rapel_skip("problems that need dense matrices" "RAPEL_LAPACK is off, or LAPACK was not found")
+endif()

@@ -1,0 +1,52 @@
+# What lets other projects find an installed rapel. No file names its prefix, so it can be moved.
+include(CMakePackageConfigHelpers)
+
+set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rapel)
+get_property(published GLOBAL PROPERTY RAPEL_PUBLISHED)
+
+# A static library brings its own dependencies with it.
+set(dependencies "")
+set(private_flags "-lm -ldl -pthread")
+get_target_property(linked rapel LINK_LIBRARIES)
+if(NOT BUILD_SHARED_LIBS)
+  string(APPEND dependencies "enable_language(C)\nfind_dependency(Threads)\n")
+  if(OpenMP::OpenMP_C IN_LIST linked)
+    string(APPEND dependencies "find_dependency(OpenMP COMPONENTS C)\n")
+    string(APPEND private_flags " ${OpenMP_C_FLAGS}")
+  endif()
+  if(LAPACK::LAPACK IN_LIST linked)
+    string(APPEND dependencies "find_dependency(LAPACK)\n")
+    string(APPEND private_flags " -llapack -lblas")
+  endif()
+endif()
+
+install(EXPORT rapel NAMESPACE rapel:: FILE rapel-targets.cmake DESTINATION ${config_folder})
+configure_package_config_file(cmake/rapel-config.cmake.in rapel-config.cmake
+  INSTALL_DESTINATION ${config_folder})
+write_basic_package_version_file(rapel-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/rapel-config.cmake ${PROJECT_BINARY_DIR}/rapel-config-version.cmake
+  DESTINATION ${config_folder})
+
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+foreach(library ${published})
+  set(requires "rapel")
+  set(flags "")
+  if(library STREQUAL rapel)
+    set(requires "")
+  endif()
+  if(NOT BUILD_SHARED_LIBS)
+    set(flags " ${private_flags}")
+  endif()
+  configure_file(cmake/rapel.pc.in ${library}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${library}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endforeach()
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/rapel)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+  set(CPACK_PACKAGE_CONTACT "The rapel project")
+  set(CPACK_PACKAGE_VENDOR "The rapel project")
+  set(CPACK_SOURCE_IGNORE_FILES "/build[^/]*/" "/[.]git/")
+  include(CPack)
+endif()

@@ -1,0 +1,199 @@
+! Every procedure of the module, on arrays as Fortran codes hold them.
+module listening
+    use, intrinsic :: iso_c_binding
+    implicit none
+    real(c_double) :: heard = -1
+contains
+    integer(c_int) function listen(fraction, context) bind(c)
+        real(c_double), value :: fraction
+        type(c_ptr), value :: context
+        heard = fraction
+        listen = merge(1, 0, c_associated(context))
+    end function listen
+end module listening
+
+program calls
+    use, intrinsic :: iso_c_binding
+    use listening
+    use rapel
+    implicit none
+    integer, parameter :: dp = c_double, nx = 12, ny = 9, nz = 7
+
+    call sections_with_halos()
+    call boundary_data_in_floats()
+    call regions()
+    call blocks()
+    call mistakes()
+    call questions()
+
+contains
+
+    subroutine expect(condition, what)
+        logical, intent(in) :: condition
+        character(len=*), intent(in) :: what
+        if (.not. condition) error stop what // ": " // rapel_last_error()
+    end subroutine expect
+
+    subroutine ok(status)
+        integer, intent(in) :: status
+        call expect(status == RAPEL_OK, "a call failed")
+    end subroutine ok
+
+    subroutine refused(status, words)
+        integer, intent(in) :: status
+        character(len=*), intent(in) :: words
+        call expect(status == RAPEL_ERROR_ARGUMENT, words)
+        call expect(index(rapel_last_error(), words) > 0, words)
+    end subroutine refused
+
+    type(rapel_problem) function box(dims)
+        integer, intent(in) :: dims
+        box%dims = dims
+        box%axis%n = [nx, ny, nz]
+        box%axis%hi = box%axis%n
+    end function box
+
+    ! As a solver's own routine would take it.
+    subroutine solve_in_place(plan, interior)
+        type(rapel_plan), intent(in) :: plan
+        real(dp), intent(inout) :: interior(:, :, :)
+        call ok(rapel_solve(plan, interior))
+    end subroutine solve_in_place
+
+    subroutine sections_with_halos()
+        real(dp) :: exact(0:nx + 1, 0:ny + 1, 0:nz + 1), f(nx, ny, nz), norms(2)
+        real(dp) :: p(-1:nx + 2, -1:ny + 2, -1:nz + 2), many(2 * nx, ny, nz, 3)
+        type(rapel_plan) :: plan
+        call random_number(exact)
+        exact([0, nx + 1], :, :) = -exact([1, nx], :, :)
+        exact(:, [0, ny + 1], :) = -exact(:, [1, ny], :)
+        exact(:, :, [0, nz + 1]) = -exact(:, :, [1, nz])
+        associate (inner => exact(1:nx, 1:ny, 1:nz))
+            f = exact(0:nx - 1, 1:ny, 1:nz) + exact(2:, 1:ny, 1:nz) + exact(1:nx, 0:ny - 1, 1:nz) &
+                + exact(1:nx, 2:, 1:nz) + exact(1:nx, 1:ny, 0:nz - 1) + exact(1:nx, 1:ny, 2:) &
+                - 8 * inner
+            call ok(rapel_plan_create(plan, box(3)))
+            call ok(rapel_plan_set_lambda(plan, -2.0_dp))
+
+            p = 7
+            p(1:nx, 1:ny, 1:nz) = f
+            call solve_in_place(plan, p(1:nx, 1:ny, 1:nz))
+            call expect(all(abs(p(1:nx, 1:ny, 1:nz) - inner) < 1e-14_dp), "in place")
+            call expect(count(p > 6) == size(p) - size(f), "the halos")
+
+            call ok(rapel_apply(plan, inner, p(1:nx, 1:ny, 1:nz)))
+            call expect(all(abs(p(1:nx, 1:ny, 1:nz) - f) < 1e-14_dp), "apply")
+
+            many(1::2, :, :, 1) = f
+            many(1::2, :, :, 3) = 2 * f
+            call ok(rapel_solve(plan, many(1::2, :, :, ::2), many(2::2, :, :, 3:1:-2)))
+            call expect(all(abs(many(2::2, :, :, 1) - 2 * inner) < 1e-14_dp), "a batch")
+            call ok(rapel_residual(plan, many(1::2, :, :, ::2), many(2::2, :, :, ::2), norms))
+            call expect(all(abs(norms - [1.0_dp, 0.5_dp]) < 1e-14_dp), "swapped members' residuals")
+        end associate
+        call rapel_plan_destroy(plan)
+    end subroutine sections_with_halos
+
+    subroutine boundary_data_in_floats()
+        real(c_float), target :: u(nx, ny), low(ny), high(ny), offset
+        type(rapel_problem) :: problem
+        type(rapel_solve_args) :: args
+        type(rapel_plan) :: plan
+        integer :: i
+        problem = box(2)
+        problem%axis(1)%boundary = [RAPEL_DIRICHLET, RAPEL_ROBIN]
+        problem%axis(1)%robin(2) = rapel_robin_weights(alpha=1, beta=3)
+        problem%axis(2)%boundary = RAPEL_PERIODIC
+        call ok(rapel_plan_create(plan, problem, rapel_options(precision=RAPEL_F32)))
+        u = 0
+        low = 1
+        high = 1 + nx + 3
+        args%boundary(:, 1) = [c_loc(low), c_loc(high)]
+        args%offset = c_loc(offset)
+        call ok(rapel_solve(plan, u, args=args))
+        call expect(all(abs(u(:, 4) - [(i + 0.5, i=1, nx)]) < 1e-5) .and. abs(offset) <= 0, &
+            "u = 1 + x")
+        call rapel_plan_destroy(plan)
+    end subroutine boundary_data_in_floats
+
+    subroutine regions()
+        integer(c_int8_t), target :: mask(nx, ny)
+        integer(c_int), target :: steps
+        real(dp), target :: k(nx, ny), f(nx, ny), u(nx, ny), halved(nx, ny)
+        type(rapel_problem) :: problem
+        type(rapel_options) :: options
+        type(rapel_plan_info) :: info
+        type(rapel_plan) :: plan
+        mask = 1
+        mask(4:6, 3:5) = 0
+        call random_number(k)
+        k = k + 1
+        f = mask
+        problem = box(2)
+        problem%mask = c_loc(mask)
+        problem%k = c_loc(k)
+        options%progress = c_funloc(listen)
+        call ok(rapel_plan_create(plan, problem, options))
+        call ok(rapel_plan_get_info(plan, info))
+        call expect(heard >= 1 .and. info%border_points == 8, "planning")
+        call expect(rapel_approach_name(info%approach) == "conjugate_gradients", "the approach")
+        call ok(rapel_solve(plan, f, u, rapel_solve_args(iterations=c_loc(steps))))
+        k = 2 * k
+        call ok(rapel_plan_set_coefficients(plan, k=c_loc(k)))
+        call ok(rapel_plan_set_layouts(plan, 1, rapel_layout_of(f, 2), rapel_layout()))
+        call ok(rapel_solve(plan, c_loc(f), c_loc(halved)))
+        call expect(steps > 1 .and. all(abs(2 * halved - u) < 1e-11_dp) .and. u(1, 1) < 0, &
+            "twice k")
+        call rapel_plan_destroy(plan)
+        options%progress_context = c_loc(k)
+        call expect(rapel_plan_create(plan, problem, options) == RAPEL_ERROR_CANCELLED, &
+            "cancelling")
+    end subroutine regions
+
+    subroutine blocks()
+        real(dp), target :: diagonal(1), x(1, 2)
+        type(rapel_plan) :: plan
+        diagonal = -3
+        x(1, :) = [-1, -5]
+        call ok(rapel_plan_create_blocks(plan, &
+            rapel_block_system(1, 2, rapel_tridiagonal(diagonal=c_loc(diagonal)))))
+        call ok(rapel_solve(plan, x))
+        call expect(all(abs(x(1, :) - [1, 2]) < 1e-14_dp), "blocks")
+        call rapel_plan_destroy(plan)
+    end subroutine blocks
+
+    subroutine mistakes()
+        real(dp) :: f(nx, ny), turned(ny, nx), many(nx, ny, 2), norms(1)
+        real(c_float) :: floats(nx, ny)
+        type(rapel_plan) :: plan
+        call refused(rapel_solve(plan, f), "plan: has not been created")
+        call refused(rapel_plan_create(plan, box(4)), "dims")
+        call ok(rapel_plan_create(plan, box(2)))
+        call refused(rapel_solve(plan, turned), "shape 12 9")
+        call refused(rapel_solve(plan, f(:, 1)), "shape 12 9")
+        call refused(rapel_solve(plan, f(:0, :)), "shape 12 9")
+        call refused(rapel_solve(plan, f, many), "u: must have the shape of f")
+        call refused(rapel_solve(plan, floats), "precision")
+        call refused(rapel_residual(plan, many, many, norms), "norms")
+        call rapel_plan_destroy(plan)
+        call rapel_plan_destroy(plan)
+    end subroutine mistakes
+
+    subroutine questions()
+        type(rapel_plan_info) :: info
+        type(rapel_device_info) :: device
+        integer(c_int64_t) :: n
+        real(dp) :: points(2)
+        call ok(rapel_plan_estimate(info, box(3), rapel_options(method=RAPEL_FACR)))
+        call expect(rapel_method_name(info%method) == "facr" .and. info%host_bytes > 0, "estimate")
+        call expect(rapel_backend_name(info%backend) == "cpu", "the back end")
+        call expect(rapel_isa_name(RAPEL_ISA_AVX2) // rapel_status_name(0) == "avx2ok", "names")
+        call expect(scan(rapel_version(), ".") > 0, "the version")
+        call ok(rapel_axis_fast_size(rapel_axis(n=1021, hi=1), n))
+        call ok(rapel_axis_points(rapel_axis(n=2, hi=1), points))
+        call expect(n == 1024 .and. all(abs(points - [0.25_dp, 0.75_dp]) <= 0), "an axis")
+        call refused(rapel_axis_points(rapel_axis(n=3, hi=1), points), "points")
+        call expect(rapel_device_get_info(rapel_device_count(), device) /= RAPEL_OK, &
+            "no such device")
+    end subroutine questions
+end program calls
