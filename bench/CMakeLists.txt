@@ -39,6 +39,15 @@ else()
   rapel_skip("hypre in the benchmark" "hypre or MPI was not found")
 endif()
 
+find_library(FFTW_MPI_LIBRARY fftw3_mpi)
+if(TARGET rapel_mpi AND FFTW_MPI_LIBRARY)
+  rapel_benchmark(rapel_bench_mpi SOURCES mpi_main.cpp
+    LIBRARIES rapel_mpi ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY})
+  add_dependencies(rapel_bench rapel_bench_mpi)
+else()
+  rapel_skip("the benchmark over MPI" "MPI or FFTW's MPI library was not found")
+endif()
+
 set(device_sources cufft_cusparse.cpp device_main.cpp)
 if(RAPEL_CUDA)
   rapel_benchmark(rapel_bench_device SOURCES ${device_sources}

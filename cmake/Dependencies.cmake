@@ -20,3 +20,7 @@ if(RAPEL_LAPACK AND LAPACK_FOUND)
 else()
   rapel_skip("problems that need dense matrices" "RAPEL_LAPACK is off, or LAPACK was not found")
 endif()
+
+if(RAPEL_MPI)
+  find_package(MPI COMPONENTS C QUIET)
+endif()

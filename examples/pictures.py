@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.patches import Circle
 import rapel
 
 
@@ -68,7 +69,7 @@ def obstacle(plot: Any) -> None:
         arrowsize=0.6,
         broken_streamlines=False,
     )
-    plot.add_patch(plt.matplotlib.patches.Circle((0, 0), radius + 3 / n, color="0.3"))
+    plot.add_patch(Circle((0, 0), radius + 3 / n, color="0.3"))
     plot.set_title("Flow past a solid mask")
 
 

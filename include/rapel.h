@@ -33,7 +33,8 @@ typedef enum {
     RAPEL_ERROR_DEVICE,        /* a CUDA call failed */
     RAPEL_ERROR_NOT_FINITE,    /* check_finite found a NaN or an infinity */
     RAPEL_ERROR_NOT_CONVERGED, /* an iteration did not converge */
-    RAPEL_ERROR_CANCELLED      /* by the progress callback */
+    RAPEL_ERROR_CANCELLED,     /* by the progress callback */
+    RAPEL_ERROR_MPI            /* a call to MPI failed, in rapel_mpi */
 } rapel_status;
 
 /* ---- The problem ---- */

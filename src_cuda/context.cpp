@@ -104,13 +104,15 @@ rapel_status grow_buffer(const Context &context, Buffer &buffer, int64_t bytes, 
 }
 
 rapel_status add_table(const Context &context, rapel_arena *arena, Tables &tables, int64_t bytes,
-                       void **device) {
+                       void **device, bool pinned) {
     Tables::Entry *entry = nullptr;
     *device = nullptr;
     RAPEL_NEW(entry, arena, 1);
     tables.bytes = rapel_size_plus(tables.bytes, bytes);
     if (context.estimating) return RAPEL_OK;
-    RAPEL_CUDA_TRY(cudaMalloc, &entry->data, bytes);
+    if (pinned) RAPEL_CUDA_TRY(cudaMallocHost, &entry->data, bytes);
+    if (!pinned) RAPEL_CUDA_TRY(cudaMalloc, &entry->data, bytes);
+    entry->pinned = pinned;
     entry->next = tables.entries;
     tables.entries = entry;
     *device = entry->data;
@@ -122,7 +124,7 @@ void retire(Context *context, Tables &tables) {
     scope.enter(context->device);
     if (context->workspace_free != nullptr) cudaEventSynchronize(context->workspace_free);
     for (const Tables::Entry *entry = tables.entries; entry != nullptr; entry = entry->next)
-        cudaFree(entry->data);
+        (entry->pinned ? cudaFreeHost : cudaFree)(entry->data);
     release_context(context);
 }
 

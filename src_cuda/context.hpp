@@ -75,6 +75,7 @@ rapel_status grow_buffer(const Context &context, Buffer &buffer, int64_t bytes, 
 struct Tables {
     struct Entry {
         void *data;
+        bool pinned;
         Entry *next;
     };
     Entry *entries;
@@ -83,7 +84,7 @@ struct Tables {
 
 // Null while estimating.
 rapel_status add_table(const Context &context, rapel_arena *arena, Tables &tables, int64_t bytes,
-                       void **device);
+                       void **device, bool pinned = false);
 
 // Waits for the context's work, frees the tables, and gives up one use of the context.
 void retire(Context *context, Tables &tables);

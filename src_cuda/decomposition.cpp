@@ -85,7 +85,8 @@ rapel_status compile_sweeps(Builder &builder, Decomposition &stage) {
     RAPEL_TRY(rapel_pivot_table_create(&table, &request, builder.scratch, builder.scratch));
     RAPEL_TRY(builder.upload_pivots(table, &stage.pivots));
     stage.carries_at =
-        builder.take(2 * stage.mode_count * stage.chunks, builder.real_size() * builder.members);
+        builder.take((stage.spec.cut != nullptr ? 4 : 2) * stage.mode_count * stage.chunks,
+                     builder.real_size() * builder.members);
     RAPEL_TRY(upload_gains(builder, stage));
     return upload_responses(builder, table, stage);
 }
@@ -94,8 +95,10 @@ rapel_status compile_careful(Builder &builder, Decomposition &stage, const rapel
     const rapel_decomposition &spec = stage.spec;
     auto *modes = static_cast<rapel_careful_mode *>(list.items);
     // The singular mode is the first, and is scanned, so it stays the first.
-    std::partition(modes, modes + list.count,
-                   [&](const auto &mode) { return is_scanned(builder, spec.chain, mode.terms); });
+    if (spec.cut == nullptr)
+        std::partition(modes, modes + list.count, [&](const auto &mode) {
+            return is_scanned(builder, spec.chain, mode.terms);
+        });
     ModePlace *places = nullptr;
     int *line_of_mode = nullptr;
     RAPEL_NEW(places, builder.scratch, list.count);
@@ -108,6 +111,12 @@ rapel_status compile_careful(Builder &builder, Decomposition &stage, const rapel
     }
     RAPEL_TRY(builder.upload(places, list.count, &stage.careful_places));
     RAPEL_TRY(builder.upload(line_of_mode, stage.mode_count, &stage.careful_of_mode));
+    if (spec.cut != nullptr) {
+        stage.careful.chain = spec.chain;
+        stage.careful.count = list.count;
+        stage.careful.values_at = builder.take(list.count * spec.chain.n, sizeof(double));
+        return RAPEL_OK;
+    }
     return compile_careful_lines(builder, spec.chain, modes, list.count, spec.singular,
                                  spec.spacing * spec.spacing, &stage.careful);
 }
@@ -143,7 +152,7 @@ rapel_status run_decomposition(const Run &run, const Decomposition &stage) {
     RAPEL_TRY(transform(run, stage.spectrum, CUFFT_FORWARD));
     if (stage.careful.count > 0) {
         RAPEL_TRY(lift_careful_modes(run, stage));
-        RAPEL_TRY(solve_careful_lines(run, stage.careful, plateaus));
+        if (stage.spec.cut == nullptr) RAPEL_TRY(solve_careful_lines(run, stage.careful, plateaus));
     }
     RAPEL_TRY(sweep(run, stage));
     RAPEL_TRY(transform(run, stage.spectrum, CUFFT_INVERSE));

@@ -1,4 +1,4 @@
-// The device's memory for problems with a mask or varying coefficients.
+// The device's memory for the solvers that surround the box.
 #include "store.hpp"
 
 #include "module.hpp"
@@ -45,6 +45,12 @@ void close_store(rapel_store *handle) {
     retire(store.context, store.tables);
 }
 
+rapel_status refuse_capture() {
+    return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                      "stream: iterations, new coefficients, MPI, check_finite and rapel_residual "
+                      "wait for the device, so they cannot be captured");
+}
+
 rapel_status begin(rapel_store *handle, void *stream) {
     return with(handle, [&](Store &store) {
         store.stream = static_cast<cudaStream_t>(stream);
@@ -55,17 +61,11 @@ rapel_status begin(rapel_store *handle, void *stream) {
 
 rapel_status end(rapel_store *handle, bool wait) {
     return with(handle, [&](const Store &store) {
-        if (store.capturing) return RAPEL_OK;
+        if (store.capturing) return wait ? refuse_capture() : RAPEL_OK;
         RAPEL_CUDA_TRY(cudaEventRecord, store.context->workspace_free, store.stream);
         if (wait) RAPEL_CUDA_TRY(cudaStreamSynchronize, store.stream);
         return RAPEL_OK;
     });
-}
-
-rapel_status refuse_capture() {
-    return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                      "stream: iterations, new coefficients, check_finite and rapel_residual wait "
-                      "for the device, so they cannot be captured");
 }
 
 rapel_status allocate(rapel_store *handle, int64_t bytes, void **memory) {
@@ -74,6 +74,12 @@ rapel_status allocate(rapel_store *handle, int64_t bytes, void **memory) {
         RAPEL_TRY(add_table(*store.context, &store.context->arena, store.tables, bytes, memory));
         if (*memory != nullptr) RAPEL_CUDA_TRY(cudaMemsetAsync, *memory, 0, bytes, store.stream);
         return RAPEL_OK;
+    });
+}
+
+rapel_status allocate_pinned(rapel_store *handle, int64_t bytes, void **memory) {
+    return with(handle, [&](Store &store) {
+        return add_table(*store.context, &store.context->arena, store.tables, bytes, memory, true);
     });
 }
 
@@ -98,7 +104,7 @@ rapel_status run(rapel_store *handle, const rapel_pass *pass) {
 
 } // namespace
 
-const rapel_store_table store_table = {false, open_store, close_store, begin,
-                                       end,   allocate,   copy,        run};
+const rapel_store_table store_table = {false,    open_store,      close_store, begin, end,
+                                       allocate, allocate_pinned, copy,        run};
 
 } // namespace rapel

@@ -124,6 +124,8 @@ struct JoinChunks {
     int layers, row_modes, row_pitch;
     int64_t members;
     bool ring;
+    Real *planes; // of a cut chain, or null
+    bool probing; // then they are written, and nothing enters
 
     template <bool Upward>
     RAPEL_DEVICE_CODE void join(int mode, int64_t member, bool present) const {
@@ -148,10 +150,16 @@ struct JoinChunks {
         const Scanned<Real> scanned = scan<Upward>(team, own);
         const int64_t closure =
             rapel_closure_entry(&pivots, mode / group_modes) * group_modes + mode % group_modes;
-        Real carry =
-            scanned.before(ring && present ? static_cast<const Real *>(pivots.values)[closure] *
-                                                 scanned.whole.offset
-                                           : 0);
+        Real carry = ring && present
+                         ? static_cast<const Real *>(pivots.values)[closure] * scanned.whole.offset
+                         : 0;
+        if (planes != nullptr && present) {
+            Real &pair = planes[2 * (mode % row_pitch + int64_t{mode / row_pitch} * row_modes) +
+                                (Upward ? 0 : 1)];
+            if (!probing) carry = pair;
+            if (probing && team.rank() == 0) pair = scanned.whole.offset;
+        }
+        carry = scanned.before(carry);
         for (int step = 0; step < count; step++) {
             const int chunk = chunk_at(step);
             const Affine<Real> map = map_of(chunk);
@@ -253,7 +261,8 @@ struct LiftCarefulModes {
 namespace {
 
 template <typename Real>
-rapel_status join_chunks(const Run &run, const Decomposition &stage, ChunkValues<Real> carries) {
+rapel_status join_chunks(const Run &run, const Decomposition &stage, ChunkValues<Real> carries,
+                         bool probing) {
     // At least eight neighbouring modes to a warp, which fill their sectors.
     const int size = static_cast<int>(
         rapel_min(rapel_max(team_for(stage.chunks, 2).size, block_threads / warp_threads),
@@ -267,8 +276,27 @@ rapel_status join_chunks(const Run &run, const Decomposition &stage, ChunkValues
         static_cast<int>(stage.spec.target.n[0]),
         static_cast<int>(stage.row_pitch),
         run.members,
-        stage.spec.chain.ring};
+        stage.spec.chain.ring,
+        stage.spec.cut != nullptr ? static_cast<Real *>(stage.spec.cut->planes) : nullptr,
+        probing};
     return launch(run, stage.mode_count * run.members * size, kernel, scanning<Real>(kernel.team));
+}
+
+// The join overwrites what it reads, so the probe works on a copy.
+template <typename Real>
+rapel_status exchange(const Run &run, const Decomposition &stage, ChunkValues<Real> carries) {
+    if (stage.has_sweeps) {
+        const int64_t count = 2 * carries.modes * carries.chunks;
+        RAPEL_CUDA_TRY(cudaMemcpyAsync, carries.values + count, carries.values,
+                       count * sizeof(Real), cudaMemcpyDeviceToDevice, run.stream);
+        carries.values += count;
+        RAPEL_TRY(join_chunks(run, stage, carries, true));
+    }
+    const rapel_cut_lines lines = {
+        run.at<double>(stage.careful.values_at), stage.spec.spacing * stage.spec.spacing, 1,
+        rapel_takes_plateau(&stage.spec) ? run.at<char>(stage.plateaus_at) : nullptr};
+    stage.spec.cut->exchange(stage.spec.cut->context, &lines);
+    return RAPEL_OK;
 }
 
 template <typename Real, bool Both>
@@ -284,11 +312,11 @@ rapel_status sweep_chunks(const Run &run, const Decomposition &stage) {
         run.members,
         static_cast<const Real *>(stage.layer_gains),
         static_cast<const Real *>(stage.mode_gains)};
-    const bool joined = stage.has_sweeps && (stage.chunks > 1 || chain.ring);
-    if (joined) {
-        RAPEL_TRY(launch(run, shape.threads(), SumUpChunks<Real, Both>{shape}));
-        RAPEL_TRY(join_chunks(run, stage, shape.carries));
-    }
+    const bool is_cut = stage.spec.cut != nullptr;
+    const bool joined = stage.has_sweeps && (stage.chunks > 1 || chain.ring || is_cut);
+    if (joined) RAPEL_TRY(launch(run, shape.threads(), SumUpChunks<Real, Both>{shape}));
+    if (is_cut) RAPEL_TRY(exchange(run, stage, shape.carries));
+    if (joined) RAPEL_TRY(join_chunks(run, stage, shape.carries, false));
     return launch(run, shape.threads(),
                   SolveChunks<Real, Both>{shape, tables_of(stage.spectrum, &AxisMixes::from_modes),
                                           joined, stage.careful_of_mode,

@@ -3,12 +3,14 @@
 build_packages=(gcc libc6-dev make cmake libopenblas-dev)
 demo_packages=("${build_packages[@]}" libpng-dev)
 test_packages=("${demo_packages[@]}" g++ gfortran libcmocka-dev liblapacke-dev libfftw3-dev
-    pkg-config python3)
+    libopenmpi-dev openmpi-bin pkg-config python3)
 # The emulator needs the toolkit's headers, which ./dev never installs.
 if command -v nvcc >/dev/null; then test_packages+=(libboost-context-dev); fi
 python_packages=("${build_packages[@]}" python3 python3-venv)
-bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev libhypre-dev python3)
-check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev python3-venv clang-format clang-tidy
+bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev libhypre-dev
+    libfftw3-mpi-dev openmpi-bin python3)
+check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev libfftw3-mpi-dev
+    python3-venv clang-format clang-tidy
     libomp-dev gcovr)
 all_packages=("${check_packages[@]}")
 
@@ -33,6 +35,10 @@ has_package() {
     liblapacke-dev) has_header lapacke.h ;;
     libfftw3-dev) has_header fftw3.h ;;
     libbenchmark-dev) has_header benchmark/benchmark.h ;;
+    # And any MPI.
+    libopenmpi-dev) has_command mpicc && mpicc -E -include mpi.h -x c /dev/null &>/dev/null ;;
+    openmpi-bin) has_command mpiexec ;;
+    libfftw3-mpi-dev) has_header fftw3-mpi.h ;;
     libhypre-dev) has_header hypre/HYPRE.h || has_header HYPRE.h ;;
     libboost-context-dev) has_header boost/context/fiber.hpp ;;
     python3-venv) python3 -c 'import ensurepip' &>/dev/null ;;

@@ -7,6 +7,14 @@ rapel_configure_fortran(rapel_fortran)
 target_include_directories(rapel_fortran INTERFACE $<BUILD_INTERFACE:${modules}>)
 target_link_libraries(rapel_fortran PUBLIC rapel)
 rapel_publish(rapel_fortran)
+if(TARGET rapel_mpi)
+  add_library(rapel_mpi_fortran rapel_mpi.f90)
+  set_target_properties(rapel_mpi_fortran PROPERTIES
+    Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
+  rapel_configure_fortran(rapel_mpi_fortran)
+  target_link_libraries(rapel_mpi_fortran PUBLIC rapel_fortran PRIVATE rapel_mpi)
+  rapel_publish(rapel_mpi_fortran)
+endif()
 install(DIRECTORY ${modules}/ TYPE INCLUDE)
 # Modules belong to one compiler, and users of another build these.
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DATADIR}/rapel/fortran

@@ -1,8 +1,9 @@
 ! The body of `describe`, for either precision. Strides come from the addresses of neighbours.
 view%rank = rank(a)
 view%size = storage_size(a) / 8
-if (size(a, kind=c_int64_t) == 0 .or. rank(a) > 4) return
+if (rank(a) > 4) return
 view%n(:rank(a)) = shape(a, kind=c_int64_t)
+if (any(view%n < 1)) return
 associate (next => min(view%n, 2_c_int64_t))
     select rank (a)
     rank (1)

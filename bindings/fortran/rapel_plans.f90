@@ -110,8 +110,8 @@ contains
                 message = "plan: has not been created"
             else if (f%size /= merge(4, 8, plan%precision == RAPEL_F32)) then
                 message = "f: its kind is not the plan's options%precision"
-            else if (f%rank < dims .or. f%rank > dims + 1 .or. .not. c_associated(f%first) &
-                    .or. any(f%n(:dims) /= plan%n(:dims))) then
+            else if (f%rank < dims .or. f%rank > dims + 1 .or. any(f%n(:dims) /= plan%n(:dims)) &
+                    .or. f%n(dims + 1) == 0) then
                 write (message, "(a, *(1x, i0))") &
                     "f: must have, before an optional axis for a batch, the shape", plan%n(:dims)
             else if (u%rank /= f%rank .or. any(u%n /= f%n)) then
@@ -124,6 +124,8 @@ contains
                 return
             end if
         end associate
+        ! Over MPI, this makes the other ranks fail too, where they would wait.
+        status = c_plan_set_layouts(plan%handle, -1_c_int64_t, rapel_layout(), rapel_layout())
         status = c_refuse(RAPEL_ERROR_ARGUMENT, trim(message) // c_null_char)
     end function fit
 

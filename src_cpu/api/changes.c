@@ -4,9 +4,20 @@
 
 #include <string.h>
 
+static rapel_status change_together(rapel_plan *plan, const rapel_grid *grid, bool differs,
+                                    rapel_status so_far) {
+    RAPEL_TRY(plan->collective->change(plan->distribution, grid, differs, so_far));
+    plan->grid = *grid;
+    return RAPEL_OK;
+}
+
 static rapel_status change_lambda(rapel_plan *plan, double lambda) {
     rapel_grid grid = plan->grid;
-    RAPEL_TRY(rapel_check_lambda(lambda, plan->options.precision, &grid));
+    const bool differs = lambda != grid.lambda;
+    const rapel_status status =
+        differs ? rapel_check_lambda(lambda, plan->options.precision, &grid) : RAPEL_OK;
+    if (plan->collective) return change_together(plan, &grid, differs, status);
+    if (status != RAPEL_OK || !differs) return status;
     RAPEL_TRY(plan->region ? rapel_region_set_lambda(plan->region, lambda)
                            : rapel_compile_box(plan, &grid, NULL));
     plan->grid.lambda = lambda;
@@ -16,8 +27,7 @@ static rapel_status change_lambda(rapel_plan *plan, double lambda) {
 rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
     RAPEL_TRY(rapel_require_grid(plan));
     RAPEL_TRY(rapel_begin_turn(plan));
-    return rapel_end_turn(plan,
-                          lambda == plan->grid.lambda ? RAPEL_OK : change_lambda(plan, lambda));
+    return rapel_end_turn(plan, change_lambda(plan, lambda));
 }
 
 static rapel_status change_coefficients(rapel_plan *plan, const void *k, const void *c,
@@ -55,10 +65,12 @@ static rapel_status compile_anew(rapel_plan *plan) {
 static rapel_status change_layouts(rapel_plan *plan, const rapel_options *wanted) {
     const rapel_grid old = plan->grid;
     rapel_grid grid = old;
-    RAPEL_TRY(rapel_check_layouts(wanted, &grid));
-    if (grid.batch == old.batch && memcmp(grid.stride, old.stride, sizeof old.stride) == 0 &&
-        memcmp(grid.batch_stride, old.batch_stride, sizeof old.batch_stride) == 0)
-        return RAPEL_OK;
+    const rapel_status checked = rapel_check_layouts(wanted, &grid);
+    const bool differs = grid.batch != old.batch ||
+                         memcmp(grid.stride, old.stride, sizeof old.stride) != 0 ||
+                         memcmp(grid.batch_stride, old.batch_stride, sizeof old.batch_stride) != 0;
+    if (plan->collective) return change_together(plan, &grid, differs, checked);
+    if (checked != RAPEL_OK || !differs) return checked;
     plan->grid = grid;
     const rapel_status status = compile_anew(plan);
     if (status != RAPEL_OK) plan->grid = old;

@@ -26,7 +26,8 @@ const char *rapel_status_name(rapel_status status) {
                                         [RAPEL_ERROR_DEVICE] = "device failure",
                                         [RAPEL_ERROR_NOT_FINITE] = "not finite",
                                         [RAPEL_ERROR_NOT_CONVERGED] = "not converged",
-                                        [RAPEL_ERROR_CANCELLED] = "cancelled"};
+                                        [RAPEL_ERROR_CANCELLED] = "cancelled",
+                                        [RAPEL_ERROR_MPI] = "MPI failure"};
     return NAME_FROM(names, status);
 }
 

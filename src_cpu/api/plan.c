@@ -33,6 +33,7 @@ static rapel_plan_info info_of(const rapel_plan *plan) {
                             .workspace_bytes = (size_t)facts->workspace_bytes,
                             .approach = RAPEL_SEPARABLE};
     if (plan->region) rapel_region_describe(plan->region, &info);
+    if (plan->collective) plan->collective->describe(plan->distribution, &info);
     return info;
 }
 
@@ -85,16 +86,6 @@ rapel_status rapel_check_fits(const rapel_plan *plan) {
     return RAPEL_OK;
 }
 
-typedef struct {
-    const rapel_problem *problem;
-    size_t problem_size, axis_size;
-    const rapel_options *options;
-    size_t options_size;
-    bool estimating;
-    const rapel_block_system *system; /* in place of the problem */
-    size_t system_size;
-} description;
-
 static rapel_status compile_on(rapel_plan *plan, rapel_backend backend,
                                const rapel_problem *problem, const rapel_block_system *system) {
     RAPEL_TRY(rapel_use_backend(plan, backend));
@@ -138,48 +129,73 @@ static rapel_status compile_with_progress(rapel_plan *plan, const rapel_problem 
     return RAPEL_OK;
 }
 
-static rapel_status fill_plan(rapel_plan *plan, const description *given) {
-    rapel_problem problem = {0};
-    rapel_block_system system;
+static rapel_status read_description(rapel_plan **result, const rapel_description *given,
+                                     rapel_problem *problem, rapel_block_system *system) {
+    rapel_arena arena = {0};
+    RAPEL_NEW(*result, &arena, 1);
+    rapel_plan *plan = *result;
     rapel_options *options = &plan->options;
-    plan->has_blocks = given->system != NULL;
+    *plan = (rapel_plan){
+        .arena = arena, .turn = PTHREAD_MUTEX_INITIALIZER, .has_blocks = given->system != NULL};
     RAPEL_TRY(
-        rapel_read_struct(&system, sizeof system, given->system, given->system_size, "system"));
+        rapel_read_struct(system, sizeof *system, given->system, given->system_size, "system"));
     if (!plan->has_blocks)
         RAPEL_TRY(
-            rapel_read_problem(&problem, given->problem, given->problem_size, given->axis_size));
+            rapel_read_problem(problem, given->problem, given->problem_size, given->axis_size));
     RAPEL_TRY(rapel_read_struct(options, sizeof *options, given->options, given->options_size,
                                 "options"));
     RAPEL_TRY(rapel_check_options(options));
     RAPEL_TRY(plan->has_blocks
-                  ? rapel_check_block_shape(&system, options->precision, &plan->grid)
-                  : rapel_check_problem(&problem, options->precision, &plan->arena, &plan->grid));
-    RAPEL_TRY(rapel_check_layouts(options, &plan->grid));
+                  ? rapel_check_block_shape(system, options->precision, &plan->grid)
+                  : rapel_check_problem(problem, options->precision, &plan->arena, &plan->grid));
+    plan->box.options = options;
     plan->box.target = (rapel_target){.precision = options->precision,
                                       .threads = options->threads,
                                       .estimating = given->estimating,
                                       .device = options->device,
                                       .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
                                       .callers_workspace = options->callers_workspace};
-    RAPEL_TRY(rapel_check_fits(plan));
-    RAPEL_TRY(rapel_check_approach(options, &plan->grid));
-    if (!plan->has_blocks)
-        RAPEL_TRY(rapel_check_lambda(problem.lambda, options->precision, &plan->grid));
-    plan->box.options = options;
-    return compile_with_progress(plan, &problem, &system);
+    return rapel_check_approach(options, &plan->grid);
 }
 
-static rapel_status create(rapel_plan **result, const description *given) {
+static rapel_status check_sizes(rapel_plan *plan, double lambda) {
+    RAPEL_TRY(rapel_check_layouts(&plan->options, &plan->grid));
+    RAPEL_TRY(rapel_check_fits(plan));
+    return plan->has_blocks ? RAPEL_OK
+                            : rapel_check_lambda(lambda, plan->options.precision, &plan->grid);
+}
+
+rapel_status rapel_plan_read(rapel_plan **plan, const rapel_description *given) {
+    rapel_problem problem = {0};
+    rapel_block_system system;
+    RAPEL_TRY(read_description(plan, given, &problem, &system));
+    (*plan)->grid.lambda = problem.lambda;
+    return RAPEL_OK;
+}
+
+rapel_status rapel_plan_hold_part(rapel_plan *plan, const int64_t first[3], const int64_t n[3]) {
+    plan->holds_nothing = n[0] == 0;
+    plan->grid =
+        rapel_grid_part(&plan->grid, first, plan->holds_nothing ? (int64_t[]){1, 1, 1} : n);
+    RAPEL_TRY(check_sizes(plan, plan->grid.lambda));
+    rapel_backend wanted = RAPEL_BACKEND_AUTO;
+    RAPEL_TRY(rapel_wanted_backend(plan, &wanted));
+    RAPEL_TRY(
+        rapel_use_backend(plan, plan->options.memory == RAPEL_DEVICE ? RAPEL_CUDA : RAPEL_CPU));
+    return rapel_box_compile_empty(&plan->box, &plan->grid);
+}
+
+static rapel_status create(rapel_plan **result, const rapel_description *given) {
     if (!result)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "plan: is NULL; pass the address of a rapel_plan *");
-    *result = NULL;
-    rapel_arena arena = {0};
-    rapel_plan *plan = NULL;
-    RAPEL_NEW(plan, &arena, 1);
-    *plan = (rapel_plan){.arena = arena, .turn = PTHREAD_MUTEX_INITIALIZER};
+    rapel_plan *plan = *result = NULL;
+    rapel_problem problem = {0};
+    rapel_block_system system;
     const rapel_float_mode mode = rapel_float_mode_enter(false);
-    const rapel_status status = fill_plan(plan, given);
+    rapel_status status = read_description(&plan, given, &problem, &system);
+    if (status == RAPEL_OK) status = check_sizes(plan, problem.lambda);
+    if (status == RAPEL_OK) status = compile_with_progress(plan, &problem, &system);
     rapel_float_mode_leave(mode);
     if (status == RAPEL_OK)
         *result = plan;
@@ -191,8 +207,8 @@ static rapel_status create(rapel_plan **result, const description *given) {
 rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
                                      size_t problem_size, size_t axis_size,
                                      const rapel_options *options, size_t options_size) {
-    return create(plan,
-                  &(description){problem, problem_size, axis_size, options, options_size, false});
+    return create(
+        plan, &(rapel_description){problem, problem_size, axis_size, options, options_size, false});
 }
 
 rapel_status rapel_plan_create_blocks_sized(rapel_plan **plan, const rapel_block_system *system,
@@ -200,10 +216,10 @@ rapel_status rapel_plan_create_blocks_sized(rapel_plan **plan, const rapel_block
                                             size_t options_size) {
     if (plan) *plan = NULL;
     if (!system) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "system: is NULL");
-    return create(plan, &(description){.system = system,
-                                       .system_size = system_size,
-                                       .options = options,
-                                       .options_size = options_size});
+    return create(plan, &(rapel_description){.system = system,
+                                             .system_size = system_size,
+                                             .options = options,
+                                             .options_size = options_size});
 }
 
 rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
@@ -211,8 +227,8 @@ rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
                                        size_t axis_size, const rapel_options *options,
                                        size_t options_size) {
     rapel_plan *outline = NULL;
-    RAPEL_TRY(create(
-        &outline, &(description){problem, problem_size, axis_size, options, options_size, true}));
+    RAPEL_TRY(create(&outline, &(rapel_description){problem, problem_size, axis_size, options,
+                                                    options_size, true}));
     const rapel_status status = rapel_plan_get_info_sized(outline, info, info_size);
     rapel_plan_destroy(outline);
     return status;
@@ -239,6 +255,7 @@ rapel_status rapel_require_grid(const rapel_plan *plan) {
 
 void rapel_plan_destroy(rapel_plan *plan) {
     if (!plan) return;
+    if (plan->collective) plan->collective->destroy(plan->distribution);
     release_solvers(plan);
     pthread_mutex_destroy(&plan->turn);
     rapel_arena_release(&plan->arena);

@@ -5,6 +5,17 @@
 
 #include <pthread.h>
 
+/* What rapel_mpi adds to a plan. The calls are collective, so they are made even if this rank has
+ * already failed. */
+typedef struct {
+    rapel_status (*solve)(void *distribution, const rapel_call *call, rapel_status so_far);
+    /* To this grid's lambda and layouts. */
+    rapel_status (*change)(void *distribution, const rapel_grid *wanted, bool differs,
+                           rapel_status so_far);
+    void (*describe)(const void *distribution, rapel_plan_info *info);
+    void (*destroy)(void *distribution);
+} rapel_collective_table;
+
 struct rapel_plan {
     rapel_arena arena;
     pthread_mutex_t turn; /* the workspace serves one call at a time */
@@ -18,7 +29,27 @@ struct rapel_plan {
     rapel_region *region; /* NULL if the problem is separable */
     /* Applies the operator to host arrays that are staged to a device, and checks them. */
     rapel_box host_inspector;
+    /* Over MPI, the grid's arrays are this rank's, and the box only checks them. */
+    const rapel_collective_table *collective;
+    void *distribution;
+    bool holds_nothing;
 };
+
+typedef struct {
+    const rapel_problem *problem;
+    size_t problem_size, axis_size;
+    const rapel_options *options;
+    size_t options_size;
+    bool estimating;
+    const rapel_block_system *system; /* in place of the problem */
+    size_t system_size;
+} rapel_description;
+
+/* For rapel_mpi: a plan that has only checked the global problem, and which is to be destroyed even
+ * if that fails; and then its narrowing to one rank's box, which may be empty. */
+RAPEL_INTERNAL rapel_status rapel_plan_read(rapel_plan **plan, const rapel_description *given);
+RAPEL_INTERNAL rapel_status rapel_plan_hold_part(rapel_plan *plan, const int64_t first[3],
+                                                 const int64_t n[3]);
 
 /* The back end that the options and the environment ask for, which may be left automatic. Also
  * settles the instruction set. */

@@ -5,8 +5,8 @@
 #include "base/error.h"
 
 /* `from` may be NULL. */
-rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,
-                               const char *name);
-rapel_status rapel_read_problem(rapel_problem *to, const rapel_problem *from, size_t problem_size,
-                                size_t axis_size);
-void rapel_write_struct(void *to, size_t caller_size, const void *from, size_t size);
+RAPEL_INTERNAL rapel_status rapel_read_struct(void *to, size_t size, const void *from,
+                                              size_t caller_size, const char *name);
+RAPEL_INTERNAL rapel_status rapel_read_problem(rapel_problem *to, const rapel_problem *from,
+                                               size_t problem_size, size_t axis_size);
+RAPEL_INTERNAL void rapel_write_struct(void *to, size_t caller_size, const void *from, size_t size);

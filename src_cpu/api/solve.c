@@ -39,9 +39,11 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
                          .guess = args.guess,
                          .iterations = args.iterations,
                          .residuals = args.residuals};
+    if (plan->holds_nothing) return rapel_check_pointer(plan, call->arrays.offset, "offset");
     /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
-        if (rapel_line_is_ring(&plan->grid.axis[data / 2].line)) continue;
+        const rapel_grid_axis *axis = &plan->grid.axis[data / 2];
+        if (rapel_line_is_ring(&axis->line) || axis->is_cut[data % 2]) continue;
         call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
         if (call->arrays.boundary[data] && plan->grid.stencil == RAPEL_SPECTRAL)
             return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
@@ -93,9 +95,12 @@ static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
 }
 
 static rapel_status solve(rapel_plan *plan, const operands *given) {
-    rapel_call call;
-    RAPEL_TRY(read_call(plan, given, &call));
-    if (plan->options.check_finite) RAPEL_TRY(check_finite(plan, &call));
+    rapel_call call = {0};
+    rapel_status status = read_call(plan, given, &call);
+    if (status == RAPEL_OK && plan->options.check_finite && !plan->holds_nothing)
+        status = check_finite(plan, &call);
+    if (plan->collective) return plan->collective->solve(plan->distribution, &call, status);
+    RAPEL_TRY(status);
     for (int64_t member = 0; member < plan->grid.batch && (call.iterations || call.residuals);
          member++) {
         if (call.iterations) call.iterations[member] = 0;
@@ -105,11 +110,18 @@ static rapel_status solve(rapel_plan *plan, const operands *given) {
                         : plan->box.backend->solve(plan->box.program, &call);
 }
 
+static rapel_status require_operator(const rapel_plan *plan) {
+    RAPEL_TRY(rapel_require_grid(plan));
+    if (plan->collective)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "plan: rapel_apply and rapel_residual are not available over MPI");
+    return rapel_check_operator_support(&plan->grid);
+}
+
 static rapel_status apply(rapel_plan *plan, const operands *given) {
     rapel_call call;
-    RAPEL_TRY(rapel_require_grid(plan));
+    RAPEL_TRY(require_operator(plan));
     RAPEL_TRY(read_call(plan, given, &call));
-    RAPEL_TRY(rapel_check_operator_support(&plan->grid));
     if (plan->region) return rapel_region_apply(plan->region, &call);
     const rapel_box *inspector = inspector_of(plan);
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
@@ -118,10 +130,9 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
     rapel_call call;
-    RAPEL_TRY(rapel_require_grid(plan));
+    RAPEL_TRY(require_operator(plan));
     if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
     RAPEL_TRY(read_call(plan, given, &call));
-    RAPEL_TRY(rapel_check_operator_support(&plan->grid));
     if (plan->region) return rapel_region_residual(plan->region, &call, norms);
     const rapel_box *inspector = inspector_of(plan);
     for (int64_t member = 0; member < plan->grid.batch; member++) {

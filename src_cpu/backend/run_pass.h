@@ -1,4 +1,4 @@
-/* The passes that problems with a mask or varying coefficients are made of.
+/* The passes that surround the box in problems with a mask, varying coefficients or many ranks.
  *
  * Each has one shape: independent segments, whose items may be visited in any order and add to the
  * segment's sums. Most segments are runs, which are stretches of a row with points of one kind, so
@@ -31,7 +31,7 @@ typedef struct {
     each(PRODUCT_2D, 1) each(PRODUCT_3D, 1) each(UPDATE, 1) each(SIZE_TERMS, 1)                    \
     /* over lists, and not runs: */                                                                \
     each(ADD_UP, 4) each(REPORT_MEAN, 0) each(GATHER, 1) each(MULTIPLY, 1) each(CHARGE, 0)         \
-    each(DISCHARGE, 0)
+    each(DISCHARGE, 0) each(COPY_BOX, 0) each(JOIN, 0)
 // clang-format on
 
 #define RAPEL_PASS_NAME(name, sums) RAPEL_PASS_##name,

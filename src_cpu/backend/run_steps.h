@@ -10,7 +10,7 @@ typedef struct {
 
 typedef struct {
     int64_t number, first, length;
-    rapel_point start; /* the rest is only for runs */
+    rapel_point start; /* the rest is only for rows of points */
     int64_t below[3], above[3];
     double volume, per_volume; /* across the row */
     double mean;
@@ -56,6 +56,8 @@ RAPEL_ALWAYS_INLINE rapel_segment rapel_segment_of(const rapel_pass *pass, rapel
     segment.first = starts ? starts[number] : pass->items * number / pass->segments;
     segment.length =
         (starts ? starts[number + 1] : pass->items * (number + 1) / pass->segments) - segment.first;
+    if (kind == RAPEL_PASS_COPY_BOX)
+        segment.start = rapel_point_numbered(&pass->domain, segment.first);
     return segment;
 }
 
@@ -216,6 +218,31 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_vectors(const rapel_pass *pass, rapel
     return sums;
 }
 
+/* One mode's pair of values from each of `count` pieces of its chain becomes the pair that enters
+ * that piece. `weights` has each piece's loss and head, and then a ring's closure. */
+RAPEL_ALWAYS_INLINE void rapel_join_pieces(const rapel_pass *pass, int64_t mode,
+                                           rapel_precision precision) {
+    const int64_t modes = pass->items;
+    const double closure = pass->weights[2 * pass->count * modes + mode];
+    for (int downward = 0; downward < 2; downward++) {
+        double carry = 0;
+        /* A first turn around a ring finds what comes back. */
+        for (int writes = closure == 0; writes < 2; writes++) {
+            carry *= closure;
+            for (int64_t step = 0; step < pass->count; step++) {
+                const int64_t piece = downward ? pass->count - 1 - step : step;
+                const int64_t pair = 2 * (piece * modes + mode);
+                const double *response = pass->weights + 2 * piece * modes + mode;
+                const double own = GET(pass->to, pair + downward);
+                if (writes) SET(pass->to, pair + downward, carry);
+                if (writes && !downward)
+                    SET(pass->to, pair + 1, GET(pass->to, pair + 1) + response[modes] * carry);
+                carry += own - response[0] * carry;
+            }
+        }
+    }
+}
+
 /* The passes over lists. */
 RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_list(const rapel_pass *pass, rapel_pass_kind kind,
                                                 rapel_precision precision,
@@ -247,6 +274,13 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_list(const rapel_pass *pass, rapel_pa
         SET(pass->to, term.point, GET(pass->to, term.point) + term.weight * pass->values[i]);
         break;
     }
+    case RAPEL_PASS_COPY_BOX: { /* whose rows are the segments */
+        const rapel_point point = {{j, list->start.at[1], list->start.at[2]}, 0};
+        SET(pass->outer.data, rapel_strided_offset(&pass->outer, &point),
+            rapel_strided_get(&pass->other, &point, precision));
+        break;
+    }
+    case RAPEL_PASS_JOIN: rapel_join_pieces(pass, i, precision); break;
     default: SET(pass->to, pass->terms[i].point, GET(pass->also_to, i));
     }
     return sums;

@@ -20,6 +20,8 @@ typedef struct {
 
     /* Zeroed, and kept until the store closes. NULL while estimating. */
     rapel_status (*allocate)(rapel_store *store, int64_t bytes, void **memory);
+    /* Host memory for fast copies, kept as long. NULL if the store is in host memory. */
+    rapel_status (*allocate_pinned)(rapel_store *store, int64_t bytes, void **memory);
     /* Has finished with the host's memory when it returns. */
     rapel_status (*copy)(rapel_store *store, void *to, const void *from, int64_t bytes,
                          rapel_direction direction);

@@ -21,6 +21,22 @@ rapel_chain rapel_chain_of_line(const rapel_line *line) {
     return chain;
 }
 
+rapel_status rapel_chain_piece(const rapel_chain *whole, int64_t begin, int64_t end,
+                               rapel_arena *arena, rapel_chain *piece) {
+    *piece = *whole;
+    piece->n = end - begin;
+    piece->ring = false;
+    piece->first = *rapel_chain_row_at(whole, begin);
+    piece->first.lower = 0;
+    piece->last = piece->n > 1 ? *rapel_chain_row_at(whole, end - 1) : piece->first;
+    if (!whole->rows) return RAPEL_OK;
+    rapel_chain_row *rows = rapel_arena_copy(arena, whole->rows + begin, piece->n, sizeof *rows);
+    if (!rows) return RAPEL_ERROR_MEMORY;
+    rows[0].lower = 0;
+    piece->rows = rows;
+    return RAPEL_OK;
+}
+
 static rapel_chain_row per_mass(rapel_chain_row row, double scale) {
     scale /= row.mass;
     return (rapel_chain_row){.lower = row.lower * scale,

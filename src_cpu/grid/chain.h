@@ -122,6 +122,11 @@ static inline double rapel_chain_link(const rapel_chain *chain, int64_t j) {
 /* The line's second difference, each row multiplied by its volume. */
 rapel_chain rapel_chain_of_line(const rapel_line *line);
 
+/* Rows [begin, end) as a chain of their own. What came before becomes a leak in its first row. Its
+ * last keeps its upper link, through which the next piece's first x enters. */
+rapel_status rapel_chain_piece(const rapel_chain *whole, int64_t begin, int64_t end,
+                               rapel_arena *arena, rapel_chain *piece);
+
 /* Multiplies a chain by `scale` and divides each row by its mass, so that it needs none. */
 rapel_status rapel_chain_per_mass(rapel_chain *chain, double scale, rapel_arena *arena);
 

@@ -24,7 +24,7 @@ static rapel_status tabulate(const rapel_axis *given, const rapel_grid_axis *fro
         reaction[i] = given && given->c ? given->c[i] : 0;
         link[i] = n > 1 ? row->upper / (from->spacing * from->spacing) : 0;
     }
-    for (int side = 0; side < 2 && !to->ring && chain.n > 0; side++) {
+    for (int side = 0; side < 2 && given && !to->ring && chain.n > 0; side++) {
         to->wall_link[side] = -from->data_weight[side] * pull_of(given, side) *
                               mass[from->first + side * (chain.n - 1)];
         if (to->has_wall_nodes[side]) link[side * (n - 2)] = to->wall_link[side];

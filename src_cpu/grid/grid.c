@@ -37,6 +37,21 @@ rapel_grid_axis rapel_grid_axis_of(const rapel_axis *axis) {
     return result;
 }
 
+rapel_grid rapel_grid_part(const rapel_grid *grid, const int64_t first[3], const int64_t n[3]) {
+    rapel_grid part = *grid;
+    for (int number = 0; number < 3; number++) {
+        rapel_grid_axis *axis = &part.axis[number];
+        const int64_t start = rapel_max(first[number], axis->first);
+        const int64_t end = rapel_min(first[number] + n[number], axis->first + axis->line.n);
+        axis->elsewhere = axis->line.n - rapel_max(end - start, 0);
+        axis->is_cut[0] = first[number] > 0;
+        axis->is_cut[1] = first[number] + n[number] < axis->points;
+        axis->first = start - first[number];
+        axis->points = n[number];
+    }
+    return part;
+}
+
 int64_t rapel_grid_points(const rapel_grid *grid) {
     return rapel_size_times(rapel_size_times(grid->axis[0].points, grid->axis[1].points),
                             grid->axis[2].points);
@@ -126,7 +141,7 @@ static box unknowns_of(const rapel_grid *grid) {
     box unknowns;
     for (int axis = 0; axis < 3; axis++) {
         unknowns.first[axis] = grid->axis[axis].first;
-        unknowns.n[axis] = grid->axis[axis].line.n;
+        unknowns.n[axis] = grid->axis[axis].line.n - grid->axis[axis].elsewhere;
     }
     return unknowns;
 }
@@ -172,8 +187,9 @@ rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order) {
     for (int place = 0; place < 3; place++) {
         const int axis = order.axis[place];
         for (int side = 0; side < 2; side++)
-            source.face[place][side] = face_of(grid, &unknowns, order, 2 * axis + side,
-                                               grid->axis[axis].data_weight[side]);
+            source.face[place][side] =
+                face_of(grid, &unknowns, order, 2 * axis + side,
+                        grid->axis[axis].is_cut[side] ? 0 : grid->axis[axis].data_weight[side]);
     }
     return source;
 }
@@ -183,7 +199,9 @@ rapel_walls rapel_grid_walls(const rapel_grid *grid, rapel_array_id array) {
     rapel_walls walls = {0};
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         const int axis = data / 2;
-        if (grid->axis[axis].line.end[data % 2] != RAPEL_END_DIRICHLET_NODE) continue;
+        if (grid->axis[axis].line.end[data % 2] != RAPEL_END_DIRICHLET_NODE ||
+            grid->axis[axis].is_cut[data % 2])
+            continue;
         /* Where two walls meet, the nodes belong to the higher axis. */
         box wall = unknowns_of(grid);
         for (int lower = 0; lower < axis; lower++) {

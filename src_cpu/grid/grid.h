@@ -20,6 +20,10 @@ typedef struct {
     double spacing;
     double data_weight[2]; /* of each side's data, in the nearest unknown's right side */
 
+    /* Arrays may hold only a part of the axis. `points` and `first` then describe that part. */
+    int64_t elsewhere; /* unknowns */
+    bool is_cut[2];
+
     /* An axis that is not uniform has rows, scaled like a uniform chain of this spacing. */
     const rapel_chain_row *rows;
     const double *side_ratios; /* the area of each cell's faces across an angle, over its volume */
@@ -59,6 +63,9 @@ typedef struct {
 } rapel_walls;
 
 rapel_grid_axis rapel_grid_axis_of(const rapel_axis *axis);
+
+/* The same equations, with arrays that hold only these points. */
+rapel_grid rapel_grid_part(const rapel_grid *grid, const int64_t first[3], const int64_t n[3]);
 
 int64_t rapel_grid_points(const rapel_grid *grid);
 int64_t rapel_grid_unknowns(const rapel_grid *grid);

@@ -4,7 +4,11 @@ bool rapel_swept_mode(const rapel_decomposition *spec, int64_t k0, int64_t k1,
                       rapel_chain_terms *terms) {
     if (k0 >= spec->target.n[0] || k1 >= spec->target.n[1]) return false;
     *terms = spec->system(spec->context, k0, k1);
-    return spec->transforms > 0 && !rapel_chain_needs_care(&spec->chain, terms);
+    if (spec->transforms == 0 ||
+        rapel_chain_needs_care(spec->cut ? &spec->cut->whole : &spec->chain, terms))
+        return false;
+    if (spec->cut) terms->leak[0] = spec->cut->leaks[k0 + k1 * spec->target.n[0]];
+    return true;
 }
 
 rapel_status rapel_list_careful_modes(const rapel_decomposition *spec, bool all,

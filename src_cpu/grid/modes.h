@@ -5,6 +5,26 @@
 #include "grid/chain.h"
 #include "grid/view.h"
 
+/* The careful modes of a cut decomposition, in the back end's memory, one line after another. */
+typedef struct {
+    double *values;
+    double gain;         /* of their right sides */
+    double offset_gain;  /* from the singular line's mean to that of f */
+    const void *plateau; /* that was taken off f, or NULL */
+} rapel_cut_lines;
+
+/* For a decomposition whose chain is a piece of a longer one. Between its two sweeps, it puts each
+ * mode's last y and first x in `planes`, as they are if nothing enters, and calls `exchange`. That
+ * replaces them by the y and the x that do enter, and solves the careful modes. */
+typedef struct {
+    rapel_chain whole;
+    bool has_before;     /* otherwise no y enters, and the first x is not needed */
+    const double *leaks; /* of each mode, k[0] fastest */
+    void *planes;        /* a pair for each mode, in the back end's memory */
+    void (*exchange)(void *context, const rapel_cut_lines *lines);
+    void *context;
+} rapel_cut;
+
 typedef struct {
     rapel_source source;
     rapel_view target;
@@ -17,8 +37,9 @@ typedef struct {
     /* The system of the mode or plane k[0], k[1]. */
     rapel_chain_terms (*system)(const void *context, int64_t k0, int64_t k1);
     const void *context;
-    bool has_gains; /* other than one, in the systems' terms */
-    bool singular;  /* system (0, 0): take off and report the offset, and return zero mean */
+    bool has_gains;       /* other than one, in the systems' terms */
+    bool singular;        /* system (0, 0): take off and report the offset, and return zero mean */
+    const rapel_cut *cut; /* NULL if the chain is whole */
 } rapel_decomposition;
 
 /* Whether a constant in the source ends up in mode (0, 0) alone. */

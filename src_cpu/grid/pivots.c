@@ -219,3 +219,26 @@ rapel_status rapel_pivot_table_create(rapel_pivot_table *table, const rapel_pivo
     for (int64_t group = 0; group < request->group_count; group++) fill_group(&out, group, systems);
     return RAPEL_OK;
 }
+
+double rapel_cut_chain(const rapel_chain *chain, const rapel_chain_terms *terms,
+                       const int64_t *cuts, int count, rapel_piece *pieces) {
+    elimination system = {*terms, .converged = converged_pivot(chain, terms->shift)};
+    if (chain->ring) system.latest = periodic_pivot(chain, &system, chain->n - 1);
+    double loss = 0;
+    for (int i = 0; i < count; i++) {
+        rapel_piece piece = {rapel_chain_equation(chain, terms, cuts[i]).lower *
+                             system.latest.slack};
+        double kept = 1;
+        for (int64_t j = cuts[i]; j < cuts[i + 1]; j++) {
+            const pivot row = system.latest =
+                eliminate(rapel_chain_equation(chain, terms, j), system.latest.slack);
+            piece.head += kept * kept * row.inverse;
+            piece.loss += kept * row.slack;
+            /* Subnormal numbers are slow. */
+            kept = kept > 1e-100 ? kept * row.upper * row.inverse : 0;
+        }
+        loss += piece.loss * (1 - loss);
+        pieces[i] = piece;
+    }
+    return loss;
+}

@@ -63,3 +63,14 @@ typedef struct {
 
 rapel_status rapel_pivot_table_create(rapel_pivot_table *table, const rapel_pivot_request *request,
                                       rapel_arena *arena, rapel_arena *scratch);
+
+/* What one piece of a symmetric chain does with a y and an x that enter it. Both shrink by `loss`
+ * on their way through, and the y adds `head` times itself to minus the piece's first x. */
+typedef struct {
+    double leak; /* that gives the piece the pivots that it has within the whole */
+    double loss, head;
+} rapel_piece;
+
+/* Piece i has the rows from cuts[i] to cuts[i + 1]. Returns the loss through all of them. */
+double rapel_cut_chain(const rapel_chain *chain, const rapel_chain_terms *terms,
+                       const int64_t *cuts, int count, rapel_piece *pieces);

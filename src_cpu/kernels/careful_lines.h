@@ -8,9 +8,11 @@ enum { RAPEL_CAREFUL_WAYS = 4, RAPEL_CAREFUL_SCRATCH_PER_POINT = 2 };
 
 /* Gaussian elimination with partial pivoting, on `count` lines that stand one after another in
  * `values`. The right sides are multiplied by `gain`. */
-void rapel_solve_careful_lines(const rapel_chain *chain, const rapel_careful_mode *modes,
-                               int64_t count, double gain, double *values, double *scratch);
+RAPEL_INTERNAL void rapel_solve_careful_lines(const rapel_chain *chain,
+                                              const rapel_careful_mode *modes, int64_t count,
+                                              double gain, double *values, double *scratch);
 
 /* The unshifted system without Dirichlet ends. Takes the weighted mean off the values and returns
  * it; the solution's own is zero. */
-double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *values);
+RAPEL_INTERNAL double rapel_solve_singular_line(const rapel_chain *chain, double gain,
+                                                double *values);

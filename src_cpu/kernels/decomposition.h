@@ -51,18 +51,35 @@ static void clear_carries(const sweep *s, int64_t segment) {
     memset(segment_carries(s, segment), 0, (size_t)s->stage->layer_vectors * sizeof(vec));
 }
 
+/* The exchange may call MPI, so it is left to the caller's thread. */
+static void join_other_pieces(const sweep *s) {
+    const rapel_cpu_decomposition *stage = s->stage;
+    const rapel_cut_lines lines = {s->careful_values, -stage->gain_in * stage->gain_out,
+                                   stage->offset_gain,
+                                   rapel_takes_plateau(&stage->spec) ? &s->plateau : NULL};
+    for_each_column(s, probe_cut_column);
+    rapel_team_wait(s->team);
+    if (s->team->rank == 0) stage->spec.cut->exchange(stage->spec.cut->context, &lines);
+    rapel_team_wait(s->team);
+    for_each_column(s, join_cut_column);
+}
+
 static void solve_plane(const sweep *s) {
     const rapel_cpu_decomposition *stage = s->stage;
     const bool by_planes = stage->spec.transforms == 2;
-    const bool joined = stage->segments > 1 || stage->spec.chain.ring;
+    const bool joined = stage->segments > 1 || stage->spec.chain.ring || stage->spec.cut;
     const rapel_range segments = rapel_team_share(s->team, stage->segments);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         clear_carries(s, segment);
         (by_planes ? sweep_planes_up : sweep_rows_up)(s, segment);
     }
     rapel_team_wait(s->team);
-    if (joined) join_segments(s);
-    solve_careful(s, rapel_team_share(s->team, s->careful_count));
+    if (stage->spec.cut) {
+        join_other_pieces(s);
+    } else {
+        if (joined) for_each_column(s, join_column);
+        solve_careful(s, rapel_team_share(s->team, s->careful_count));
+    }
     rapel_team_wait(s->team);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         if (!joined) clear_carries(s, segment);

@@ -39,7 +39,8 @@ SPECIALISED void visit_segments(const rapel_pass *shared, rapel_pass_kind kind, 
 /* Tests and strides within a loop would keep it from being vectorised. */
 SPECIALISED void visit_pass(const rapel_pass *pass, rapel_pass_kind kind, int sum_count,
                             rapel_range share) {
-    const bool copies = kind > RAPEL_PASS_CLEAR && kind <= RAPEL_PASS_COPY;
+    const bool copies =
+        (kind > RAPEL_PASS_CLEAR && kind <= RAPEL_PASS_COPY) || kind == RAPEL_PASS_COPY_BOX;
     if ((copies && pass->outer.stride[0] == 1 &&
          (!pass->other.data || pass->other.stride[0] == 1)) ||
         ((kind == RAPEL_PASS_MEASURE || kind == RAPEL_PASS_CENTRE) && !pass->flag))

@@ -21,13 +21,18 @@ rapel_status rapel_choose_strategy(const rapel_grid *grid, const rapel_options *
                                    const rapel_backend_table *backend, const rapel_target *target,
                                    rapel_strategy *strategy);
 
+/* Whether matrix decomposition can take the last axis of this order as the tridiagonal one. */
+RAPEL_INTERNAL bool rapel_can_sweep(const rapel_grid *grid, const rapel_target *target,
+                                    rapel_axis_order order);
+
 /* A schedule of no stages. */
 void rapel_begin_schedule(rapel_schedule *schedule, const rapel_grid *grid);
 
 /* All stages of a solve. `blocks` is NULL, or replaces the grid's operator. */
-rapel_status rapel_build_schedule(rapel_schedule *schedule, const rapel_grid *grid,
-                                  const rapel_blocks *blocks, const rapel_strategy *strategy,
-                                  rapel_arena *scratch);
+RAPEL_INTERNAL rapel_status rapel_build_schedule(rapel_schedule *schedule, const rapel_grid *grid,
+                                                 const rapel_blocks *blocks,
+                                                 const rapel_strategy *strategy,
+                                                 rapel_arena *scratch);
 
 /* A compact stencil: a polynomial in the axes' second differences, and the weights of f and its
  * undivided differences on the right side. */

@@ -54,6 +54,11 @@ static bool can_sweep(const search *s, rapel_axis_order order) {
     return true;
 }
 
+bool rapel_can_sweep(const rapel_grid *grid, const rapel_target *target, rapel_axis_order order) {
+    return (!rapel_grid_is_angle(grid, 1) || order.axis[2] == 0) &&
+           can_sweep(&(search){grid, .target = target}, order);
+}
+
 static bool can_reduce(const search *s, rapel_axis_order order) {
     const rapel_grid *grid = s->grid;
     if (s->target->with_cusparse && rapel_grid_has_general_axis(grid)) return false;

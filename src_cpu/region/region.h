@@ -7,7 +7,7 @@ typedef struct rapel_region rapel_region;
 
 /* Compiles the box, whose back end, target and options are set. The grid and the box must outlast
  * the region, which is to be destroyed even if this fails. */
-rapel_status rapel_region_create(rapel_region **region, const rapel_problem *problem,
+rapel_status rapel_region_create(rapel_region **result, const rapel_problem *problem,
                                  const rapel_grid *grid, rapel_box *box);
 void rapel_region_destroy(rapel_region *region);
 

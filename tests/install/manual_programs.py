@@ -58,8 +58,11 @@ def main(folder):
                 continue
             source = folder / f"block.{language.replace('fortran', 'f90')}"
             source.write_text(framed(text) if language == "c" else text)
-            run(compiler, "-Wall", "-Werror", source, *needs[0], "-lm", folder=folder)
-            run(folder / "a.out", **needs[1])
+            on_ranks = "<rapel_mpi.h>" in text
+            command = os.environ["MPICC"] if on_ranks else compiler
+            launcher = [os.environ["MPIEXEC"], "-n", "3"] if on_ranks else []
+            run(command, "-Wall", "-Werror", source, *needs[0], "-lm", folder=folder)
+            run(*launcher, folder / "a.out", **needs[1])
             count += 1
     assert count >= 8
 

@@ -141,7 +141,7 @@ static void seeded_random_problems(void **state) {
         }
         const int sign = random_below(&seed, variant_takes_positive_lambda() ? 4 : 3);
         problem.lambda = sign < 2 ? 0 : (sign == 2 ? -1 : 1) * exp(5 * random_value(&seed));
-        usage how;
+        usage how = plain;
         how.f_layout = (layout_kind)random_below(&seed, LAYOUT_KINDS);
         how.u_layout = (layout_kind)random_below(&seed, LAYOUT_KINDS);
         how.in_place = random_below(&seed, 3) == 0;
@@ -168,5 +168,8 @@ int run_small_grids(void) {
         cmocka_unit_test(extreme_shifts_and_spacings),
         cmocka_unit_test(seeded_random_problems),
     };
-    return cmocka_run_group_tests_name("small grids", tests, NULL, NULL);
+    if (getenv("SAMPLE_SMALL_GRIDS")) check_one_in = 4; // NOLINT(concurrency-mt-unsafe)
+    const int failures = cmocka_run_group_tests_name("small grids", tests, NULL, NULL);
+    check_one_in = 1;
+    return failures;
 }

@@ -52,7 +52,7 @@ void upload_coefficients(const fields *input, array values[2]) {
     }
 }
 
-trial begin_trial(const fields *input, usage how) {
+trial arrange_trial(const fields *input, usage how) {
     const rapel_problem *problem = &input->problem;
     trial run = {.input = input, .options = variant, .in_place = how.in_place};
     run.f = new_grid_array(problem, input->batch, how.f_layout, &variant);
@@ -75,6 +75,12 @@ trial begin_trial(const fields *input, usage how) {
     if (how.approach) run.options.approach = how.approach;
     if (how.iterations) run.options.iterations = how.iterations;
     if (how.tolerance > 0) run.options.tolerance = how.tolerance;
+    return run;
+}
+
+trial begin_trial(const fields *input, usage how) {
+    const rapel_problem *problem = &input->problem;
+    trial run = arrange_trial(input, how);
     array coefficients[2];
     upload_coefficients(input, coefficients);
     rapel_problem whole = *problem;
@@ -137,7 +143,11 @@ static void require_offsets(const fields *input, const solution *got, const solu
     require(error <= allowed, "%s: offset is off by %g", describe(&input->problem), error);
 }
 
+int check_one_in = 1;
+
 void check_fields(const fields *input, usage how) {
+    static uint64_t seed = 1;
+    if (check_one_in > 1 && random_below(&seed, check_one_in) != 0) return;
     oracle_norms norms;
     solution exact = solve_assembled(input, &norms);
     solution got = solve_once(input, how);

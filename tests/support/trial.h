@@ -33,6 +33,8 @@ typedef struct {
     rapel_solve_args args;
 } trial;
 
+/* The arrays and options, without a plan. */
+trial arrange_trial(const fields *input, usage how);
 trial begin_trial(const fields *input, usage how);
 void *trial_u(const trial *run);
 
@@ -45,7 +47,9 @@ solution solve_once(const fields *input, usage how);
 /* The largest error of any member, relative to that member's largest value. */
 double relative_error(const fields *input, const solution *got, const solution *exact);
 
-/* Solves, and compares u and the offset with the assembled matrix's. */
+/* Solves, and compares u and the offset with the assembled matrix's. A slow build can ask that
+ * only a seeded sample of the calls do so. */
+extern int check_one_in;
 void check_fields(const fields *input, usage how);
 
 /* The same for masks, k and c, and for a plan that is already there. */

@@ -36,4 +36,5 @@ BY_STATUS: dict[str, type[Error]] = {
     "not_finite": InputError,
     "not_converged": ConvergenceError,
     "cancelled": Error,
+    "mpi": Error,
 }

@@ -51,7 +51,7 @@ class Plan:
         self._order = order
         self._handle = c_void_p()
         # Not at exit, when a daemon thread may still be solving.
-        weakref.finalize(self, library.rapel_plan_destroy, self._handle).atexit = False
+        weakref.finalize(self, library.rapel_plan_destroy, self._handle).atexit = False  # type: ignore[misc]
         create(byref(self._handle))
 
     def call(self, name: str, *arguments: Any) -> None:

@@ -62,5 +62,5 @@ static rapel_status run(rapel_store *store, const rapel_pass *pass) {
     return RAPEL_OK;
 }
 
-const rapel_store_table rapel_cpu_store = {true, open_store, close_store, begin,
-                                           end,  allocate,   copy,        run};
+const rapel_store_table rapel_cpu_store = {true,     open_store, close_store, begin, end,
+                                           allocate, NULL,       copy,        run};

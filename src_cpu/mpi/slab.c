@@ -1,0 +1,92 @@
+/* Compiles a rank's slab: the serial method's stages, with the swept axis cut short. */
+#include "mpi/state.h"
+
+typedef struct {
+    rapel_slab *slab;
+    rapel_arena scratch;
+    rapel_schedule *schedule;
+    rapel_decomposition *spec;
+    rapel_route leaks;
+} builder;
+
+static rapel_grid grid_of_slab(const rapel_distribution *d, const rapel_grid *callers) {
+    const rapel_extent *extent = &d->slabs[d->rank];
+    rapel_grid grid = *callers;
+    if (d->moves) {
+        grid = rapel_grid_part(&d->whole, extent->first, extent->n);
+        grid.lambda = callers->lambda;
+        for (int64_t place = 0, step = 1; place < 3; step *= extent->n[d->order.axis[place++]])
+            grid.stride[RAPEL_ARRAY_F][d->order.axis[place]] =
+                grid.stride[RAPEL_ARRAY_U][d->order.axis[place]] = step;
+    }
+    grid.batch = 1;
+    return grid;
+}
+
+static rapel_status describe(builder *b) {
+    rapel_slab *slab = b->slab;
+    slab->box.strategy = (rapel_strategy){RAPEL_FOURIER, slab->owner->order};
+    RAPEL_NEW(b->schedule, &b->scratch, 1);
+    RAPEL_TRY(
+        rapel_build_schedule(b->schedule, &slab->grid, NULL, &slab->box.strategy, &b->scratch));
+    rapel_stage *stage = b->schedule->stages;
+    while (stage->kind != RAPEL_STAGE_DECOMPOSE) stage++;
+    b->spec = &stage->decomposition;
+    /* A lone line is swept as one mode, since only sweeps can be cut. */
+    if (b->spec->transforms == 0) b->spec->passed[b->spec->transforms++] = true;
+    RAPEL_TRY(rapel_prepare_lines(slab, b->spec, &b->scratch));
+    return rapel_prepare_join(slab, b->spec, &b->scratch, &b->leaks);
+}
+
+static rapel_status prepare(builder *b, rapel_distribution *d, const rapel_grid *callers) {
+    rapel_arena arena = {0};
+    RAPEL_NEW(b->slab, &arena, 1);
+    rapel_slab *slab = b->slab;
+    *slab = (rapel_slab){d, arena, .callers = *callers, .grid = grid_of_slab(d, callers),
+                         .box = d->plan->box};
+    slab->box.program = NULL;
+    RAPEL_NEW(slab->offsets, &slab->arena, callers->batch);
+    RAPEL_TRY(rapel_table_of(slab)->open(&slab->store, &slab->box.target,
+                                         1 + rapel_extent_points(&d->slabs[d->rank])));
+    RAPEL_TRY(rapel_table_of(slab)->begin(slab->store, NULL));
+    RAPEL_TRY(rapel_prepare_moves(slab));
+    if (d->link >= 0) RAPEL_TRY(describe(b));
+    return rapel_table_of(slab)->end(slab->store, true);
+}
+
+static rapel_status compile(builder *b) {
+    rapel_slab *slab = b->slab;
+    const rapel_distribution *d = slab->owner;
+    if (d->link < 0) return RAPEL_OK;
+    rapel_travel(slab, &b->leaks, 1);
+    RAPEL_TRY(slab->outcome);
+    const rapel_chain whole = b->spec->chain;
+    slab->cut = (rapel_cut){.whole = whole,
+                            .has_before = d->link > 0 || whole.ring,
+                            .leaks = b->leaks.buffer[0],
+                            .planes = slab->planes.buffer[0],
+                            .exchange = rapel_exchange,
+                            .context = slab};
+    b->spec->cut = &slab->cut;
+    RAPEL_TRY(rapel_chain_piece(&whole, d->cuts[d->link], d->cuts[d->link + 1], &slab->arena,
+                                &b->spec->chain));
+    return slab->box.backend->compile(&slab->box.program, b->schedule, &slab->box.target, NULL,
+                                      &slab->box.facts);
+}
+
+rapel_status rapel_replace_slab(rapel_distribution *d, const rapel_grid *callers) {
+    builder b = {0};
+    rapel_status status = rapel_agree(d->all, prepare(&b, d, callers));
+    if (status == RAPEL_OK) status = rapel_agree(d->all, compile(&b));
+    rapel_arena_release(&b.scratch);
+    rapel_release_slab(status == RAPEL_OK ? d->slab : b.slab);
+    if (status == RAPEL_OK) d->slab = b.slab;
+    return status;
+}
+
+void rapel_release_slab(rapel_slab *slab) {
+    if (!slab) return;
+    if (slab->box.program) slab->box.backend->destroy(slab->box.program);
+    if (slab->store) rapel_table_of(slab)->close(slab->store);
+    rapel_arena_release(&slab->arena);
+}
