@@ -8,8 +8,8 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.patches import Circle
 import rapel
+from matplotlib.patches import Circle
 
 
 def require(name: str, value: float, exact: float, allowed: float) -> None:

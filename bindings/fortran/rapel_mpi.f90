@@ -5,14 +5,14 @@ module rapel_mpi
     use rapel
     implicit none
     public
-    private :: c_int, c_int64_t, c_ptr, c_size_t, c_sizeof, c_create, c_suggest
+    private :: c_int, c_int64_t, c_ptr, c_size_t, c_sizeof
 
     type, bind(c) :: rapel_mpi_part
         integer(c_int64_t) :: first(3) = 0, n(3) = 0, cuda_aware = 0
     end type rapel_mpi_part
 
     interface
-        integer(c_int) function c_create(plan, communicator, part, part_size, problem, &
+        integer(c_int) function rapel_mpi_c_create(plan, communicator, part, part_size, problem, &
                 problem_size, axis_size, options, options_size) &
                 bind(c, name="rapel_mpi_plan_create_fortran")
             import
@@ -22,15 +22,16 @@ module rapel_mpi
             type(rapel_problem), target, intent(in) :: problem
             type(rapel_options), target, intent(in) :: options
             integer(c_size_t), value :: part_size, problem_size, axis_size, options_size
-        end function c_create
-        integer(c_int) function c_suggest(part, part_size, problem, problem_size, axis_size, &
+        end function rapel_mpi_c_create
+        integer(c_int) function rapel_mpi_c_suggest(part, part_size, problem, problem_size, &
+            axis_size, &
                 ranks, rank) bind(c, name="rapel_mpi_suggest_sized")
             import
             type(rapel_mpi_part), intent(out) :: part
             type(rapel_problem), intent(in) :: problem
             integer(c_size_t), value :: part_size, problem_size, axis_size
             integer(c_int), value :: ranks, rank
-        end function c_suggest
+        end function rapel_mpi_c_suggest
     end interface
 
 contains
@@ -44,7 +45,7 @@ contains
         type(rapel_options), target, intent(in), optional :: options
         type(rapel_options) :: chosen
         if (present(options)) chosen = options
-        status = c_create(plan%handle, communicator, part, c_sizeof(part), problem, &
+        status = rapel_mpi_c_create(plan%handle, communicator, part, c_sizeof(part), problem, &
             c_sizeof(problem), c_sizeof(problem%axis(1)), chosen, c_sizeof(chosen))
         plan = rapel_plan(plan%handle, problem%dims, chosen%precision, part%n)
     end function rapel_mpi_plan_create
@@ -53,7 +54,7 @@ contains
         type(rapel_mpi_part), intent(out) :: part
         type(rapel_problem), intent(in) :: problem
         integer, intent(in) :: ranks, rank
-        status = c_suggest(part, c_sizeof(part), problem, c_sizeof(problem), &
+        status = rapel_mpi_c_suggest(part, c_sizeof(part), problem, c_sizeof(problem), &
             c_sizeof(problem%axis(1)), ranks, rank)
     end function rapel_mpi_suggest
 end module rapel_mpi

@@ -27,6 +27,7 @@ rapel_status rapel_agree(MPI_Comm ranks, rapel_status status) {
 /* Fowler, Noll and Vo's hash. */
 static uint64_t digest(uint64_t hash, const void *data, int64_t bytes) {
     for (int64_t i = 0; i < bytes; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a double's bytes
         hash = (hash ^ ((const unsigned char *)data)[i]) * 0x100000001b3U;
     return hash;
 }

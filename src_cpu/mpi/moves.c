@@ -121,7 +121,7 @@ static void move(rapel_slab *slab, const rapel_arrays *member, int from) {
     const rapel_arrays kept = rapel_slab_arrays(slab);
     const rapel_array_id array = from == 0 ? RAPEL_ARRAY_F : RAPEL_ARRAY_U;
     const int end = from == 0 ? RAPEL_SIDE_COUNT : 0;
-    holder holders[2][1 + RAPEL_SIDE_COUNT];
+    holder holders[2][1 + RAPEL_SIDE_COUNT] = {0};
     for (int side = POINTS; side < end && d->moves; side++) {
         const rapel_extent own = piece_of(d, d->rank, d->rank, side);
         holders[0][side + 1] = holder_of(&d->boxes[d->rank], &slab->callers, member, array, side);

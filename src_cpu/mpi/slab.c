@@ -57,7 +57,7 @@ static rapel_status prepare(builder *b, rapel_distribution *d, const rapel_grid 
 static rapel_status compile(builder *b) {
     rapel_slab *slab = b->slab;
     const rapel_distribution *d = slab->owner;
-    if (d->link < 0) return RAPEL_OK;
+    if (!b->spec) return RAPEL_OK; /* the rank has no planes */
     rapel_travel(slab, &b->leaks, 1);
     RAPEL_TRY(slab->outcome);
     const rapel_chain whole = b->spec->chain;

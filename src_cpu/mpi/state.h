@@ -124,7 +124,7 @@ rapel_status rapel_prepare_join(rapel_slab *slab, const rapel_decomposition *spe
 rapel_status rapel_prepare_lines(rapel_slab *slab, const rapel_decomposition *spec,
                                  rapel_arena *scratch);
 void rapel_exchange(void *context, const rapel_cut_lines *lines);
-void rapel_exchange_lines(rapel_slab *slab, const rapel_cut_lines *lines);
+void rapel_exchange_lines(rapel_slab *slab, const rapel_cut_lines *given);
 
 /* ---- moves.c ---- */
 
