@@ -123,6 +123,7 @@ if(RAPEL_CUDA)
   add_subdirectory(cuda)
 endif()
 
+add_subdirectory(fuzz)
 if(TARGET rapel_mpi)
   add_subdirectory(mpi)
 endif()

@@ -44,6 +44,7 @@ has_package() {
     python3-venv) python3 -c 'import ensurepip' &>/dev/null ;;
     # clang-tidy cannot read GCC's omp.h.
     libomp-dev) ! has_command dpkg || dpkg -s libomp-dev &>/dev/null ;;
+    libclang-rt-dev) echo 'int main(void) { return 0; }' | clang -fsanitize=address -x c - -o /dev/null &>/dev/null ;;
     *) has_command "$1" ;;
     esac
 }

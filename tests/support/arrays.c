@@ -46,6 +46,24 @@ array new_grid_array(const rapel_problem *problem, int64_t batch, layout_kind ki
     return allocate(values, options);
 }
 
+array new_strided_array(const rapel_problem *problem, int64_t batch, rapel_layout layout,
+                        const rapel_options *options) {
+    array values = {.layout = layout, .elements = 1};
+    bool packed = true;
+    for (int axis = 0; axis < problem->dims; axis++) packed = packed && layout.stride[axis] == 0;
+    int64_t reach = 1;
+    for (int axis = 0; axis < 4; axis++) {
+        const int64_t n = values.n[axis] = axis == 3 ? batch : axis_points(problem, axis);
+        if (axis < problem->dims) values.stride[axis] = packed ? reach : layout.stride[axis];
+        if (axis == 3) values.stride[axis] = layout.batch_stride ? layout.batch_stride : reach;
+        const int64_t step = llabs(values.stride[axis]);
+        if (n * step > reach) reach = n * step;
+        if (values.stride[axis] < 0) values.origin += (n - 1) * step;
+        values.elements += (n - 1) * step;
+    }
+    return allocate(values, options);
+}
+
 array new_packed_array(int64_t count, const rapel_options *options) {
     return allocate((array){.n = {count, 1, 1, 1}, .stride = {1}, .elements = count}, options);
 }
@@ -90,10 +108,12 @@ void read_array(const array *values, double *packed) {
     if (values->on_device) device_download(copy, values->on_device, bytes);
     for (int64_t row = 0; row < row_count(values); row++)
         for (int64_t i = 0, at = row_start(values, row); i < values->n[0];
-             i++, at += values->stride[0]) {
+             i++, at += values->stride[0])
             *packed++ = values->precision == RAPEL_F32 ? ((float *)copy)[at] : ((double *)copy)[at];
+    for (int64_t row = 0; row < row_count(values); row++)
+        for (int64_t i = 0, at = row_start(values, row); i < values->n[0];
+             i++, at += values->stride[0])
             memset(copy + (size_t)at * size, marker, size);
-        }
     size_t intact = 0;
     for (size_t i = 0; i < bytes; i++) intact += copy[i] == marker;
     free(copy);

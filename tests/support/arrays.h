@@ -26,6 +26,9 @@ typedef struct {
 
 array new_grid_array(const rapel_problem *problem, int64_t batch, layout_kind kind,
                      const rapel_options *options);
+/* With the defaults that the manual gives for strides of zero. */
+array new_strided_array(const rapel_problem *problem, int64_t batch, rapel_layout layout,
+                        const rapel_options *options);
 array new_packed_array(int64_t count, const rapel_options *options);
 void free_array(array *values);
 

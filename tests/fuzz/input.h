@@ -1,0 +1,23 @@
+/* Turns a fuzzer's bytes into a problem and options: mostly sensible, and sometimes hostile. */
+#pragma once
+
+#include "support/fields.h"
+
+enum { MOST_POINTS = 2048, AXIS_ARRAYS = 5 };
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t left; /* past the end, all is zero, which asks for the defaults */
+} reader;
+
+typedef struct {
+    fields input;
+    rapel_options options;
+    bool in_place;
+    double *axis_arrays[3][AXIS_ARRAYS];
+} request;
+
+request read_request(reader *from);
+void free_request(request *wanted);
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
