@@ -49,6 +49,7 @@ static rapel_problem good_problem(void) {
 
 static void bad_plans(void) {
     static const uint8_t mask[4 * 6 * 12];
+    static const double c[] = {0, 0, -1, 0};
     REFUSED(part.n[1]--, RAPEL_ERROR_ARGUMENT, "gap of");
     REFUSED(part.n[2] = 0, RAPEL_ERROR_ARGUMENT, "gap of");
     REFUSED(part.n[0]++, RAPEL_ERROR_ARGUMENT, "leave the 4 of axis[0]");
@@ -63,8 +64,7 @@ static void bad_plans(void) {
     REFUSED(problem.axis[1].hi = 2, RAPEL_ERROR_ARGUMENT, "axis[1]: differs");
     REFUSED(problem.axis[0].boundary[1] = RAPEL_DIRICHLET, RAPEL_ERROR_ARGUMENT,
             "axis[0]: differs");
-    REFUSED(problem.axis[0].c = ((double[]){0, 0, -1, 0}), RAPEL_ERROR_ARGUMENT,
-            "axis[0]: differs");
+    REFUSED(problem.axis[0].c = c, RAPEL_ERROR_ARGUMENT, "axis[0]: differs");
     REFUSED(problem.lambda = -1, RAPEL_ERROR_ARGUMENT, "lambda: differs");
     REFUSED(options.batch = 2, RAPEL_ERROR_ARGUMENT, "batch: differs");
     REFUSED(options.precision = !options.precision, RAPEL_ERROR_ARGUMENT, "precision: differs");

@@ -15,6 +15,7 @@ static rapel_plan_info estimate(const rapel_problem *problem) {
 
 /* Rows along memory, and long enough that it is the other axis which is reduced. */
 static void check_rows(int kind, int rows, int threads) {
+    if (is_left_out()) return;
     const rapel_problem problem = {
         2,
         {axis_of((kind + rows) % AXIS_KINDS, 66, 66), axis_of(kind, rows, 0.9 * rows)},

@@ -168,8 +168,8 @@ int run_small_grids(void) {
         cmocka_unit_test(extreme_shifts_and_spacings),
         cmocka_unit_test(seeded_random_problems),
     };
-    if (getenv("SAMPLE_SMALL_GRIDS")) check_one_in = 4; // NOLINT(concurrency-mt-unsafe)
+    samples_fields = true;
     const int failures = cmocka_run_group_tests_name("small grids", tests, NULL, NULL);
-    check_one_in = 1;
+    samples_fields = false;
     return failures;
 }

@@ -143,11 +143,15 @@ static void require_offsets(const fields *input, const solution *got, const solu
     require(error <= allowed, "%s: offset is off by %g", describe(&input->problem), error);
 }
 
-int check_one_in = 1;
+bool samples_fields;
+
+bool is_left_out(void) {
+    static uint64_t seed = 1;
+    return getenv("SAMPLE_CASES") && random_below(&seed, 4) != 0; // NOLINT(concurrency-mt-unsafe)
+}
 
 void check_fields(const fields *input, usage how) {
-    static uint64_t seed = 1;
-    if (check_one_in > 1 && random_below(&seed, check_one_in) != 0) return;
+    if (samples_fields && is_left_out()) return;
     oracle_norms norms;
     solution exact = solve_assembled(input, &norms);
     solution got = solve_once(input, how);

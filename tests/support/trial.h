@@ -47,9 +47,11 @@ solution solve_once(const fields *input, usage how);
 /* The largest error of any member, relative to that member's largest value. */
 double relative_error(const fields *input, const solution *got, const solution *exact);
 
-/* Solves, and compares u and the offset with the assembled matrix's. A slow build can ask that
- * only a seeded sample of the calls do so. */
-extern int check_one_in;
+/* Slow builds set SAMPLE_CASES, and long sweeps then keep a seeded quarter of their cases. */
+bool is_left_out(void);
+extern bool samples_fields; /* check_fields is within such a sweep */
+
+/* Solves, and compares u and the offset with the assembled matrix's. */
 void check_fields(const fields *input, usage how);
 
 /* The same for masks, k and c, and for a plan that is already there. */
