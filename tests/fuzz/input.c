@@ -33,13 +33,18 @@ static double *numbers(reader *from, int64_t count, double middle, double spread
     double *values = new_doubles(count);
     uint64_t seed = (uint64_t)byte(from);
     for (int64_t i = 0; i < count; i++) values[i] = (float)(middle + spread * random_value(&seed));
-    if (rarely(from)) values[byte(from) % count] = (float)number(from, middle);
+    if (!rarely(from)) return values;
+    const double odd_one = (float)number(from, middle);
+    values[byte(from) % count] = odd_one;
     return values;
 }
 
 static void read_axis(reader *from, int64_t room, rapel_axis *axis, double *arrays[AXIS_ARRAYS]) {
-    const int64_t n = 1 + byte(from) * (rarely(from) ? 7 : 1) % room;
-    *axis = axis_of(byte(from) % AXIS_KINDS, n, number(from, 1));
+    /* One read a statement, so that all compilers make the same of the bytes. */
+    const int size = byte(from);
+    const int64_t n = 1 + size * (rarely(from) ? 7 : 1) % room;
+    const int kind = byte(from) % AXIS_KINDS;
+    *axis = axis_of(kind, n, number(from, 1));
     if (rarely(from)) axis->hi = PI * (1 + byte(from) % 2);
     if (rarely(from)) axis->lo = number(from, 0.25);
     if (rarely(from)) axis->centering = (rapel_centering)choice(from, 2);
