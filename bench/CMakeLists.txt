@@ -13,12 +13,40 @@ function(rapel_benchmark name)
   target_link_libraries(${name} PRIVATE bench_support ${given_LIBRARIES})
 endfunction()
 
-rapel_benchmark(rapel_bench SOURCES fftw_thomas.c main.cpp regions.cpp separable.cpp timings.cpp
+rapel_benchmark(rapel_bench
+  SOURCES fftw.cpp layouts.cpp main.cpp mode_sweep.cpp regions.cpp separable.cpp thomas.c timings.cpp
   LIBRARIES ${FFTW_LIBRARY} m)
-# The peer gets this machine's best code. The library never does: it chooses at run time.
+# The peers get this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
-  set_source_files_properties(fftw_thomas.c PROPERTIES
-    COMPILE_OPTIONS "-march=native;-ffp-contract=fast")
+  set(native -march=native)
+endif()
+set_source_files_properties(thomas.c PROPERTIES COMPILE_OPTIONS "${native};-ffp-contract=fast")
+
+# Both are looked for under CMAKE_PREFIX_PATH too. ducc0 gets the flags of its own build.
+find_path(DUCC_SOURCES ducc0/fft/fftnd_impl.h PATH_SUFFIXES src)
+if(DUCC_SOURCES)
+  add_library(bench_ducc OBJECT ducc_transforms.cpp ${DUCC_SOURCES}/ducc0/infra/mav.cc
+    ${DUCC_SOURCES}/ducc0/infra/string_utils.cc ${DUCC_SOURCES}/ducc0/infra/threading.cc)
+  target_compile_features(bench_ducc PRIVATE cxx_std_17)
+  target_compile_options(bench_ducc PRIVATE ${native} -ffast-math)
+  target_include_directories(bench_ducc SYSTEM PRIVATE ${DUCC_SOURCES})
+  target_sources(rapel_bench PRIVATE ducc.cpp)
+  target_compile_definitions(rapel_bench PRIVATE WITH_DUCC)
+  target_link_libraries(rapel_bench PRIVATE bench_ducc Threads::Threads)
+else()
+  rapel_skip("ducc0 in the benchmark" "its sources were not found")
+endif()
+
+set(MKL_THREADING sequential)
+set(MKL_INTERFACE lp64)
+find_package(MKL CONFIG QUIET)
+if(MKL_FOUND)
+  target_sources(rapel_bench PRIVATE mkl.cpp)
+  target_compile_definitions(rapel_bench PRIVATE WITH_MKL)
+  # It would stand in for rapel's own BLAS if it came first.
+  target_link_libraries(rapel_bench PRIVATE -Wl,--no-as-needed ${LAPACK_LIBRARIES} MKL::MKL)
+else()
+  rapel_skip("oneMKL in the benchmark" "it was not found")
 endif()
 
 if(TARGET rapel_classic)

@@ -6,17 +6,19 @@
 #include <random>
 
 std::string Shape::name() const {
-    static const char *const side_names[] = {"neumann", "dirichlet", "periodic", "channel",
-                                             "neumann_channel"};
+    static const char *const side_names[] = {
+        "neumann", "dirichlet", "periodic", "channel", "neumann_channel", "mixed", "neumann_nodes"};
     std::string text = side_names[static_cast<int>(sides)];
     for (int axis = 0; axis < dims(); axis++)
         text += (axis == 0 ? "/" : "x") + std::to_string(intervals[axis]);
     return text;
 }
 
-rapel_boundary Shape::boundary(int axis) const {
-    static const rapel_boundary kinds[] = {RAPEL_NEUMANN, RAPEL_DIRICHLET, RAPEL_PERIODIC,
-                                           RAPEL_PERIODIC, RAPEL_PERIODIC};
+rapel_boundary Shape::boundary(int axis, int side) const {
+    static const rapel_boundary kinds[] = {RAPEL_NEUMANN,  RAPEL_DIRICHLET, RAPEL_PERIODIC,
+                                           RAPEL_PERIODIC, RAPEL_PERIODIC,  RAPEL_DIRICHLET,
+                                           RAPEL_NEUMANN};
+    if (sides == Sides::mixed && side == 0) return RAPEL_NEUMANN;
     if (sides == Sides::neumann_channel && axis == dims() - 1) return RAPEL_NEUMANN;
     return sides == Sides::channel && axis == dims() - 1 ? RAPEL_DIRICHLET
                                                          : kinds[static_cast<int>(sides)];
@@ -29,8 +31,8 @@ rapel_problem Shape::problem() const {
         rapel_axis &axis = result.axis[i];
         axis.n = n(i);
         axis.hi = static_cast<double>(intervals[i]);
-        axis.centering = has_walls() ? RAPEL_NODES : RAPEL_CELLS;
-        axis.boundary[0] = axis.boundary[1] = boundary(i);
+        axis.centering = has_nodes() ? RAPEL_NODES : RAPEL_CELLS;
+        for (int side = 0; side < 2; side++) axis.boundary[side] = boundary(i, side);
     }
     return result;
 }
@@ -49,34 +51,45 @@ void for_each_unknown(const Shape &shape, Visit visit) {
 
 } // namespace
 
+template <typename Real>
+Buffer<Real> laplacian(const Shape &shape, const Real *u) {
+    Buffer<Real> f = allocate<Real>(shape.points());
+    for_each_unknown(shape, [&](int64_t point, auto at) {
+        int64_t stride = 1;
+        for (int axis = 0; axis < shape.dims(); stride *= shape.n(axis++))
+            for (int side = 0; side < 2; side++) {
+                const int64_t last = shape.n(axis) - 1;
+                const int64_t step = side == 0 ? -stride : stride;
+                Real neighbour = u[point];
+                if (at[axis] != side * last)
+                    neighbour = u[point + step];
+                else if (shape.boundary(axis, side) == RAPEL_PERIODIC)
+                    neighbour = u[point - last * step];
+                else if (shape.boundary(axis, side) == RAPEL_DIRICHLET)
+                    neighbour = -u[point];
+                else if (shape.has_nodes())
+                    neighbour = u[point - step];
+                f[point] += neighbour - u[point];
+            }
+    });
+    return f;
+}
+
 // Small integers make f exact in either precision.
 template <typename Real>
 Fields<Real>::Fields(const Shape &grid)
-    : shape(grid), exact(allocate<Real>(grid.points())), f(allocate<Real>(grid.points())),
+    : shape(grid), exact(allocate<Real>(grid.points())), f(nullptr, std::free),
       u(allocate<Real>(grid.points())) {
     std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must be comparable
     for_each_unknown(shape, [&](int64_t point, auto) {
         exact[point] = static_cast<Real>(random() % 2001) - 1000;
     });
-    for_each_unknown(shape, [&](int64_t point, auto at) {
-        int64_t stride = 1;
-        for (int axis = 0; axis < shape.dims(); stride *= shape.n(axis++)) {
-            const int64_t last = shape.n(axis) - 1;
-            const bool periodic = shape.boundary(axis) == RAPEL_PERIODIC;
-            const int64_t below = at[axis] > 0 ? -1 : periodic ? last : 0;
-            const int64_t above = at[axis] < last ? 1 : periodic ? -last : 0;
-            f[point] +=
-                exact[point + below * stride] + exact[point + above * stride] - 2 * exact[point];
-            if (shape.boundary(axis) == RAPEL_DIRICHLET && (below == 0 || above == 0))
-                f[point] -= 2 * exact[point];
-        }
-    });
+    f = laplacian(shape, exact.get());
 }
 
 template <typename Real>
 Fields<Real> &Fields<Real>::of(const Shape &shape) {
-    static std::unique_ptr<Fields> kept[5];
-    auto &latest = kept[static_cast<int>(shape.sides)];
+    static std::unique_ptr<Fields> latest;
     if (!latest || latest->shape.name() != shape.name()) {
         latest.reset();
         latest = std::make_unique<Fields>(shape);
@@ -105,5 +118,6 @@ bool Fields<Real>::take_answer() {
     return right;
 }
 
+template Buffer<double> laplacian(const Shape &, const double *);
 template struct Fields<float>;
 template struct Fields<double>;

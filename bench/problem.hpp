@@ -10,7 +10,16 @@
 #include <string>
 
 // A channel is periodic, but for walls on the cells of its last axis: Dirichlet unless named.
-enum class Sides { neumann_cells, dirichlet_nodes, periodic, channel, neumann_channel };
+// Mixed sides are cells, with Neumann at each low end and Dirichlet at each high one.
+enum class Sides {
+    neumann_cells,
+    dirichlet_nodes,
+    periodic,
+    channel,
+    neumann_channel,
+    mixed,
+    neumann_nodes
+};
 
 // Unit spacing, so that a thin grid is not also stretched.
 struct Shape {
@@ -19,9 +28,10 @@ struct Shape {
 
     int dims() const { return intervals[2] > 0 ? 3 : 2; }
     bool has_walls() const { return sides == Sides::dirichlet_nodes; }
-    rapel_boundary boundary(int axis) const;
+    bool has_nodes() const { return has_walls() || sides == Sides::neumann_nodes; }
+    rapel_boundary boundary(int axis, int side = 1) const;
     int64_t n(int axis) const {
-        return axis < dims() ? intervals[axis] + (has_walls() ? 1 : 0) : 1;
+        return axis < dims() ? intervals[axis] + (has_nodes() ? 1 : 0) : 1;
     }
     int64_t points() const { return n(0) * n(1) * n(2); }
     std::string name() const;
@@ -41,12 +51,16 @@ Buffer<Real> allocate(int64_t count) {
     return buffer;
 }
 
+// The stencil, for making and checking answers.
+template <typename Real>
+Buffer<Real> laplacian(const Shape &shape, const Real *u);
+
 // A known u and the f that it solves, shared by all solvers of one shape.
 template <typename Real>
 struct Fields {
     explicit Fields(const Shape &grid);
 
-    // The latest one of each kind of sides is kept, since making it takes longer than most solves.
+    // The latest one is kept, since making it takes longer than most solves.
     static Fields &of(const Shape &shape);
 
     // Whether `u` is the known one to within the rounding of a plain solver. Spoils `u`, so that a

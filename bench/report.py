@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970")
+BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970", "packed")
 NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning", "plain_box")
 
 

@@ -1,6 +1,7 @@
 #include "tables.hpp"
 
 #include "measure.hpp"
+#include "timings.hpp"
 
 #include <cmath>
 #include <vector>
@@ -52,9 +53,7 @@ void run(benchmark::State &state, const Shape &shape, const Scheme &scheme) {
             for (const double x : waves[0].values)
                 f[point++] = eigenvalue * x * y * (shape.dims() == 3 ? waves[2].values[k] : 1);
 
-    rapel_options options{};
-    options.backend = RAPEL_CPU;
-    options.threads = 1;
+    const rapel_options options = one_thread();
     rapel_plan *plan = nullptr;
     if (rapel_plan_create(&plan, &problem, &options) != RAPEL_OK)
         return fail(state, rapel_last_error());

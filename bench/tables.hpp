@@ -1,6 +1,7 @@
 // Each registers the timings of one topic.
 #pragma once
 
+void add_layout_timings();
 void add_separable_timings();
 void add_region_timings();
 void add_classic_timings();

@@ -1,11 +1,9 @@
 #include "timings.hpp"
 
-#include "fftw_thomas.h"
 #include "measure.hpp"
 
 #include <algorithm>
 #include <cstring>
-#include <vector>
 
 namespace {
 
@@ -27,21 +25,14 @@ void run_solve(benchmark::State &state, const Shape &shape, const rapel_options 
     if (!fields.take_answer()) fail(state, "wrong answer");
 }
 
-void run_baseline(benchmark::State &state, const Shape &shape) {
-    Fields<double> &fields = Fields<double>::of(shape);
-    const int n[3] = {static_cast<int>(shape.n(0)), static_cast<int>(shape.n(1)),
-                      static_cast<int>(shape.n(2))};
-    const std::vector<double> f(fields.f.get(), fields.f.get() + shape.points());
-    fftw_thomas *solver =
-        fftw_thomas_create(shape.dims(), n, shape.has_walls(), fields.f.get(), fields.u.get());
-    std::copy(f.begin(), f.end(), fields.f.get());
-    if (solver == nullptr) return fail(state, "FFTW could not plan");
-    measure(state, shape, [&] { fftw_thomas_solve(solver); });
-    fftw_thomas_destroy(solver);
-    if (!fields.take_answer()) fail(state, "wrong answer");
-}
-
 } // namespace
+
+rapel_options one_thread() {
+    rapel_options options{};
+    options.backend = RAPEL_CPU;
+    options.threads = 1;
+    return options;
+}
 
 void time_copy(const Shape &shape) {
     add_timing(shape, "copy", [shape](benchmark::State &state) {
@@ -51,11 +42,6 @@ void time_copy(const Shape &shape) {
             benchmark::ClobberMemory();
         });
     });
-}
-
-void time_baseline(const Shape &shape) {
-    add_timing(shape, "fftw_thomas",
-               [shape](benchmark::State &state) { run_baseline(state, shape); });
 }
 
 void time_solve(const Shape &shape, const std::string &name, const rapel_options &options) {
