@@ -11,11 +11,12 @@ add_library(rapel_host OBJECT
   fft/builder.c fft/complex_fft.c fft/cost.c fft/real_fft.c fft/transform.c
   kernels/careful_lines.c kernels/dispatch.c kernels/matrices.c
   backend/cuda_module.c
-  backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/pointwise.c
+  backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/gaps.c
+  backend/cpu/pointwise.c
   backend/cpu/reduction.c backend/cpu/stages.c backend/cpu/store.c backend/cpu/task_order.c
   backend/cpu/tasks.c backend/cpu/threads.c
   methods/axis_modes.c methods/blocks.c methods/box.c methods/buneman.c methods/compact.c
-  methods/diagonal.c
+  methods/diagonal.c methods/gaps.c
   methods/facr.c methods/fourier.c methods/free_space.c methods/recurrences.c methods/reduction.c
   methods/row_writer.c methods/schedule.c methods/strategy.c methods/taps.c methods/wide.c
   region/batch.c region/calls.c region/capacitance.c region/equations.c region/green.c

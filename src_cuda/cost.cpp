@@ -2,6 +2,8 @@
 // timings.
 #include "program.hpp"
 
+#include <cmath>
+
 namespace rapel {
 namespace {
 
@@ -22,6 +24,7 @@ double access_passes(const rapel_view &view) {
 } // namespace
 
 double estimate_cost(const rapel_workload *work, const rapel_target * /*target*/) {
+    if (work->by_gaps) return INFINITY;
     const double points_per_launch = 4e5;
     const double points =
         static_cast<double>(rapel_view_points(&work->u)) * static_cast<double>(work->batch);

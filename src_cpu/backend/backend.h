@@ -36,6 +36,7 @@ typedef struct {
     double matrix_products; /* multiplications, on axes without a fast transform */
     bool reduces;           /* otherwise a decomposition, and the rest is unused */
     int levels;             /* of FACR, or zero */
+    bool by_gaps;           /* a back end may decline this, at an infinite cost */
     int64_t analysed_rows;
     double steps, solves, terms; /* in one plane */
 } rapel_workload;

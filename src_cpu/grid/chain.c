@@ -1,5 +1,7 @@
 #include "grid/chain.h"
 
+#include <math.h>
+
 static void close_end(rapel_chain_row *row, int side, rapel_end end) {
     if (end == RAPEL_END_PERIODIC) return;
     *(side == 0 ? &row->lower : &row->upper) = 0;
@@ -74,7 +76,9 @@ rapel_status rapel_chain_mass_band(const rapel_chain *chain, rapel_precision pre
 bool rapel_chain_needs_care(const rapel_chain *chain, const rapel_chain_terms *terms) {
     /* The last pivot's inverse must stay well inside float's range. */
     const double least_excess = 1e-20;
-    const double leaks = chain->first.sink + chain->last.sink + terms->leak[0] + terms->leak[1];
+    /* A negative leak only takes back part of the shift. */
+    const double leaks =
+        chain->first.sink + chain->last.sink + fmax(terms->leak[0], 0) + fmax(terms->leak[1], 0);
     /* On an uneven ring, rounding the pivots acts as a leak, which must be small beside the shift.
      */
     const bool uneven_ring = chain->ring && terms->ring_link != 1;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "grid/chain.h"
+#include "grid/gaps.h"
 #include "grid/view.h"
 
 /* The careful modes of a cut decomposition, in the back end's memory, one line after another. */
@@ -40,6 +41,9 @@ typedef struct {
     bool has_gains;       /* other than one, in the systems' terms */
     bool singular;        /* system (0, 0): take off and report the offset, and return zero mean */
     const rapel_cut *cut; /* NULL if the chain is whole */
+    /* With gaps, the target and the chain have the kept rows, and the source has them all. */
+    bool has_gaps;
+    rapel_gaps gaps;
 } rapel_decomposition;
 
 /* Whether a constant in the source ends up in mode (0, 0) alone. */

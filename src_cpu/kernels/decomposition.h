@@ -4,6 +4,7 @@
 #include "grid/plateau.h"
 #include "grid/stencil.h"
 #include "kernels/careful_lines.h"
+#include "kernels/sweep_gaps.h"
 #include "kernels/sweep_join.h"
 #include "kernels/sweep_planes.h"
 #include "kernels/sweep_rows.h"
@@ -16,10 +17,12 @@ static void solve_careful(const sweep *s, rapel_range lines) {
     const rapel_chain *chain = &stage->spec.chain;
     const double gain = -stage->gain_in * stage->gain_out;
     if (lines.begin == 0 && lines.end > 0 && s->plane == 0 && stage->spec.singular) {
-        const double mean =
-            rapel_solve_singular_line(chain, gain * s->careful->terms.gain, s->careful_values);
-        if (s->arrays->offset)
-            *(real *)s->arrays->offset = (real)(s->plateau + mean * stage->offset_gain);
+        const double own_gain = gain * s->careful->terms.gain;
+        const double offset = stage->spec.has_gaps
+                                  ? solve_singular_kept_rows(s, own_gain)
+                                  : rapel_solve_singular_line(chain, own_gain, s->careful_values) *
+                                        stage->offset_gain;
+        if (s->arrays->offset) *(real *)s->arrays->offset = (real)(s->plateau + offset);
         lines.begin++;
     }
     rapel_solve_careful_lines(chain, s->careful + lines.begin, lines.end - lines.begin, gain,
@@ -67,11 +70,12 @@ static void join_other_pieces(const sweep *s) {
 static void solve_plane(const sweep *s) {
     const rapel_cpu_decomposition *stage = s->stage;
     const bool by_planes = stage->spec.transforms == 2;
-    const bool joined = stage->segments > 1 || stage->spec.chain.ring || stage->spec.cut;
+    const bool by_gaps = stage->spec.has_gaps;
+    const bool joined = is_joined(stage);
     const rapel_range segments = rapel_team_share(s->team, stage->segments);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         clear_carries(s, segment);
-        (by_planes ? sweep_planes_up : sweep_rows_up)(s, segment);
+        (by_planes ? sweep_planes_up : by_gaps ? sweep_gaps_up : sweep_rows_up)(s, segment);
     }
     rapel_team_wait(s->team);
     if (stage->spec.cut) {
@@ -83,8 +87,12 @@ static void solve_plane(const sweep *s) {
     rapel_team_wait(s->team);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         if (!joined) clear_carries(s, segment);
-        (by_planes ? sweep_planes_down : sweep_rows_down)(s, segment);
+        (by_planes ? sweep_planes_down : by_gaps ? sweep_gaps_down : sweep_rows_down)(s, segment);
     }
+    if (!by_gaps || !joined) return;
+    rapel_team_wait(s->team);
+    for (int64_t segment = segments.begin; segment < segments.end; segment++)
+        fill_last_gaps(s, segment);
 }
 
 static int64_t vectors_in_target(const rapel_cpu_decomposition *stage, const real *target) {

@@ -5,6 +5,7 @@
 #include "fft/transform.h"
 #include "grid/modes.h"
 #include "grid/pivots.h"
+#include "kernels/gap_tables.h"
 #include "kernels/matrices.h"
 #include "kernels/row_tasks.h"
 #include "kernels/team.h"
@@ -19,11 +20,13 @@ typedef struct {
     rapel_decomposition spec;
     rapel_transform transform[2];
     rapel_pivot_table pivots;
+    rapel_cpu_gaps gaps;
     int64_t row_vectors;   /* modes along axis 0, in vectors */
     int64_t row_blocks;    /* modes along axis 1, in vectors; 1 with a single transform */
     int64_t layer_vectors; /* all modes at one place on axis 2 */
     int64_t planes;
     int segments;
+    bool stays_in_cache; /* from one solve to the next */
 
     /* A row keeps its first modes in the target, and the rest in the overflow workspace. */
     int64_t least_vectors_in_target;
@@ -31,7 +34,7 @@ typedef struct {
 
     double gain_in, gain_out; /* of the two recurrences */
     double offset_gain;       /* from the mean of mode (0, 0) to that of f */
-    const void *mode_gains;   /* a vector for each mode of axis 0 in each block, or NULL */
+    const void *mode_gains;   /* laid out like one row of all pivot groups, or NULL */
     const rapel_careful_mode *careful;
     const int64_t *careful_start; /* per plane, and one past the last */
 

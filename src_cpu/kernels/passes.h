@@ -12,7 +12,8 @@ static void transform_axis(const rapel_axis_transform *spec, const rapel_transfo
     const int64_t strips = rapel_ceil_div(held->n[across], LANES);
     const rapel_range share = rapel_team_share(team, strips * held->n[2]);
     vec *slots = (vec *)team->own;
-    itinerary nothing = {0};
+    itinerary nothing;
+    clear_itinerary(&nothing);
     lookahead ahead = look_ahead(&nothing);
     for (int64_t i = share.begin; i < share.end; i++) {
         int64_t at[3] = {0, 0, i / strips};

@@ -10,16 +10,25 @@ typedef struct {
     int64_t row_bytes, row_stride, rows;
 } stream;
 
-static inline stream stream_of(const real *first, int64_t length, int64_t stride, int64_t rows) {
-    const int64_t size = sizeof(real);
-    if (stride == length) return (stream){(uintptr_t)first, rows * length * size, 0, rows > 0};
-    return (stream){(uintptr_t)first, length * size, stride * size, rows};
+enum { MOST_STREAMS = 25, CACHE_LINE = 64 };
+
+typedef struct {
+    stream *now, *end;
+    stream streams[MOST_STREAMS];
+} itinerary;
+
+static inline void clear_itinerary(itinerary *coming) {
+    coming->now = coming->end = coming->streams;
 }
 
-/* Up to two streams, one after the other. */
-typedef struct {
-    stream now, then;
-} itinerary;
+static inline void add_stream(itinerary *coming, const real *first, int64_t length, int64_t stride,
+                              int64_t rows) {
+    const int64_t size = sizeof(real);
+    if (rows <= 0) return;
+    *coming->end++ = stride == length
+                         ? (stream){(uintptr_t)first, rows * length * size, 0, 1}
+                         : (stream){(uintptr_t)first, length * size, stride * size, rows};
+}
 
 /* Small enough to live in registers. */
 typedef struct {
@@ -30,28 +39,30 @@ typedef struct {
 
 SPECIALISED void next_row(lookahead *ahead) {
     itinerary *rest = ahead->rest;
-    if (rest->now.rows <= 0) *rest = (itinerary){.now = rest->then};
-    if (rest->now.rows-- <= 0) {
+    stream *now = rest->now;
+    if (now == rest->end) {
         *ahead = (lookahead){(uintptr_t)rest, UINTPTR_MAX, 0, rest};
         return;
     }
-    ahead->at = rest->now.row;
-    ahead->end = ahead->at + (uintptr_t)rest->now.row_bytes;
-    rest->now.row += (uintptr_t)rest->now.row_stride;
+    ahead->at = now->row;
+    ahead->end = ahead->at + (uintptr_t)now->row_bytes;
+    now->row += (uintptr_t)now->row_stride;
+    if (--now->rows == 0) rest->now++;
 }
 
 /* Paced so that the fetches last about as long as the work on one bundle. */
-static inline lookahead look_ahead(itinerary *streams) {
-    lookahead ahead = {.step = sizeof(vec) * (streams->then.rows > 0 ? 8 : 7) / 8, .rest = streams};
+static inline lookahead look_ahead(itinerary *coming) {
+    lookahead ahead = {.step = sizeof(vec) * (coming->end - coming->now > 1 ? 8 : 7) / 8,
+                       .rest = coming};
     next_row(&ahead);
     return ahead;
 }
 
-SPECIALISED void fetch_ahead(lookahead *ahead, const int fetches) {
+SPECIALISED void fetch_ahead(lookahead *ahead, const int vectors) {
     UNROLLED
-    for (int fetch = 0; fetch < fetches; fetch++) {
-        __builtin_prefetch((const char *)ahead->at, 0, 2); // NOLINT(performance-no-int-to-ptr)
-        ahead->at += ahead->step;
-    }
+    for (int bytes = 0; bytes < vectors * (int)sizeof(vec); bytes += CACHE_LINE)
+        // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        __builtin_prefetch((const char *)(ahead->at + bytes), 0, 2);
+    ahead->at += vectors * ahead->step;
     if (__builtin_expect(ahead->at >= ahead->end, 0)) next_row(ahead);
 }

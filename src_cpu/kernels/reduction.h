@@ -46,7 +46,8 @@ static void load_rows(const reduced_plane *p, const rapel_task *task) {
                                rapel_view_offset(&source->view, (int64_t[]){0, 0, j});
             if (from != row || p->plateau != 0)
                 shift_row(row, p->rows.step, from, source->view.stride[0], p->rows.n, -p->plateau);
-            add_row_faces(source, &p->arrays, j, row, p->rows.step);
+            add_row_faces(source, &p->arrays, (int64_t[]){0, 0, j}, (int64_t[]){p->rows.n, 1, 1},
+                          row, (int64_t[]){p->rows.step, 0, 0});
         }
         if (p->means) p->means[j] = move_mean(&p->rows, row, 0);
     }
@@ -61,21 +62,23 @@ static void restore_row(const reduced_plane *p, int64_t j) {
         move_mean(&p->rows, row, p->means[j]);
 }
 
-static stream rows_to_fetch(const reduced_plane *p, const rapel_view *view,
-                            const rapel_task *task) {
-    if (view->stride[0] != 1 || task->fetch_count == 0) return (stream){0};
+static void add_task_rows(itinerary *coming, const reduced_plane *p, const rapel_view *view,
+                          const rapel_task *task) {
+    if (view->stride[0] != 1 || task->fetch_count == 0) return;
     const real *first = (const real *)p->arrays.array[view->array] +
                         rapel_view_offset(view, (int64_t[]){0, p->plane, task->fetch_first});
-    return stream_of(first, view->n[0], view->stride[2], task->fetch_count);
+    add_stream(coming, first, view->n[0], view->stride[2], task->fetch_count);
 }
 
 static void run_task(const reduced_plane *p, const rapel_task *task, bool loading) {
     const rapel_cpu_reduction *stage = p->rows.stage;
     const rapel_view *f = &stage->spec.source.view;
-    itinerary coming = {.now = rows_to_fetch(p, &stage->spec.rows, task)};
+    itinerary coming;
+    clear_itinerary(&coming);
+    add_task_rows(&coming, p, &stage->spec.rows, task);
     if (loading && f->n[1] == 1 &&
         p->arrays.array[f->array] != p->arrays.array[stage->spec.rows.array])
-        coming.then = rows_to_fetch(p, f, task);
+        add_task_rows(&coming, p, f, task);
     lookahead ahead = look_ahead(&coming);
     switch (task->kind) {
     case RAPEL_TASK_LOAD: load_rows(p, task); break;

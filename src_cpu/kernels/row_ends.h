@@ -1,6 +1,7 @@
 /* What happens to a row before and after the reduction: loading it, and moving its mean. */
 #pragma once
 
+#include "kernels/row_faces.h"
 #include "kernels/row_sums.h"
 
 static inline void shift_row(real *to, int64_t to_step, const real *from, int64_t from_step,
@@ -26,24 +27,6 @@ static inline double sum_of_row(const real *row, int64_t step, int64_t n) {
     UNROLLED
     for (int lane = 0; lane < LANES; lane++) sum += total[lane];
     return sum;
-}
-
-static void add_row_faces(const rapel_source *source, const rapel_arrays *arrays, int64_t j,
-                          real *row, int64_t step) {
-    const int64_t at[3] = {0, 0, j};
-    for (int axis = 0; axis < 3; axis++)
-        for (int side = 0; side < 2; side++) {
-            const rapel_face *face = &source->face[axis][side];
-            const int64_t edge = rapel_view_edge(&source->view, axis, side);
-            if (face->weight == 0 || !arrays->boundary[face->data] ||
-                (axis > 0 && edge != at[axis]))
-                continue;
-            const real *data =
-                (const real *)arrays->boundary[face->data] + rapel_face_offset(face, at);
-            for (int64_t i = axis == 0 ? edge : 0; i < (axis == 0 ? edge + 1 : source->view.n[0]);
-                 i++)
-                row[i * step] += (real)face->weight * data[i * face->stride[0]];
-        }
 }
 
 static double mean_of_row(const row_set *rows, const real *row) {

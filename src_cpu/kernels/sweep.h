@@ -49,6 +49,19 @@ static inline vec *mode_vector(const sweep *s, mode_row row, int64_t vector) {
     return (vector < s->vectors_in_target ? row.head : row.tail) + vector;
 }
 
+static inline real *place_in(const sweep *s, const rapel_view *view, int64_t i, int64_t j,
+                             int64_t k) {
+    return (real *)s->arrays->array[view->array] + rapel_view_offset(view, (int64_t[]){i, j, k});
+}
+
+static inline bool is_worth_fetching(const sweep *s, const rapel_view *view) {
+    return view->stride[0] == 1 && !s->stage->stays_in_cache;
+}
+
+static inline vec *own_slots(const sweep *s) {
+    return (vec *)(s->team->own + s->stage->slots_at);
+}
+
 static inline int64_t group_vectors(const rapel_cpu_decomposition *stage) {
     return stage->spec.transforms == 2 ? LANES : 1;
 }
@@ -66,15 +79,6 @@ static inline real gain_out_at(const rapel_cpu_decomposition *stage, int64_t lay
     return (real)(chain->rows ? stage->gain_out / rapel_chain_link(chain, layer) : stage->gain_out);
 }
 
-static inline void apply_mode_gains(const rapel_cpu_decomposition *stage, int64_t block,
-                                    vec *slots) {
-    if (!stage->mode_gains) return;
-    const int64_t n = stage->spec.target.n[0];
-    const vec *gains = (const vec *)stage->mode_gains + block * n;
-    const int32_t *slot_of = stage->transform[0].mode_slots;
-    for (int64_t k = 0; k < n; k++) slots[slot_of[k]] *= gains[k];
-}
-
 /* With one transform, segments hold whole blocks of rows. */
 static inline rapel_range segment_layers(const rapel_cpu_decomposition *stage, int64_t segment) {
     const int64_t n = stage->spec.chain.n;
@@ -83,11 +87,19 @@ static inline rapel_range segment_layers(const rapel_cpu_decomposition *stage, i
     return (rapel_range){units.begin * unit, rapel_min(units.end * unit, n)};
 }
 
+static inline bool is_joined(const rapel_cpu_decomposition *stage) {
+    return stage->segments > 1 || stage->spec.chain.ring || stage->spec.cut;
+}
+
 static inline vec *segment_carries(const sweep *s, int64_t segment) {
     return s->carries + segment * s->stage->layer_vectors;
 }
 
-SPECIALISED vec eliminated(vec value, vec carry, real gain, vec multiplier) {
+SPECIALISED vec mode_gain(const vec *gains, int64_t place) {
+    return gains ? gains[place] : splat(1);
+}
+
+SPECIALISED vec eliminated(vec value, vec carry, vec gain, vec multiplier) {
     return times_multiplier(gain * value + carry, multiplier);
 }
 

@@ -14,14 +14,14 @@ static inline vec *strip_at(const sweep *s, int64_t strip) {
            strip * (s->stage->transform[1].slot_count | 1);
 }
 
-static inline stream plane_rows(const sweep *s, const rapel_view *view, int64_t first_row,
-                                int64_t rows, int64_t layer, rapel_range segment) {
+static inline void add_plane_rows(itinerary *coming, const sweep *s, const rapel_view *view,
+                                  int64_t first_row, int64_t rows, int64_t layer,
+                                  rapel_range segment) {
     if (layer < segment.begin || layer >= segment.end || first_row >= view->n[1] ||
-        view->stride[0] != 1)
-        return (stream){0};
-    const real *start = (const real *)s->arrays->array[view->array] +
-                        rapel_view_offset(view, (int64_t[]){0, first_row, layer});
-    return stream_of(start, view->n[0], view->stride[1], rapel_min(rows, view->n[1] - first_row));
+        !is_worth_fetching(s, view))
+        return;
+    add_stream(coming, place_in(s, view, 0, first_row, layer), view->n[0], view->stride[1],
+               rapel_min(rows, view->n[1] - first_row));
 }
 
 /* Between one block of axis 1's modes in all strips, and the points of axis 0. */
@@ -53,29 +53,55 @@ SPECIALISED void turn_block(const sweep *s, int64_t block, vec *slots, lookahead
     *shared_ahead = ahead;
 }
 
-SPECIALISED void sweep_tiles(const sweep *s, int64_t block, int64_t layer, vec *slots, vec *carries,
-                             const bool upward) {
+/* Tiles [begin, end) of a block, whose modes are kept in the given rows. */
+SPECIALISED void sweep_tile_run(const sweep *s, int64_t block, int64_t layer,
+                                vec *const rows[LANES], rapel_range run, vec *slots, vec *carries,
+                                const bool upward) {
     const rapel_cpu_decomposition *stage = s->stage;
     const rapel_pivot_table pivots = stage->pivots;
     const real gain = upward ? gain_in_at(stage, layer) : gain_out_at(stage, layer);
-    const int64_t vectors = stage->row_vectors;
-    const int64_t in_target = s->vectors_in_target;
-    const int32_t *slot_of = stage->transform[0].mode_slots;
-    mode_row rows[LANES];
-    for (int r = 0; r < LANES; r++) rows[r] = mode_row_at(s, block * LANES + r, layer);
-    for (int64_t v = 0; v < vectors; v++, slot_of += LANES) {
-        const int64_t group = block * vectors + v;
-        const vec *multipliers =
-            (const vec *)pivots.values + rapel_pivot_entry(&pivots, group, layer) * LANES;
+    const vec *gains = upward ? stage->mode_gains : NULL;
+    const int32_t *slot_of = stage->transform[0].mode_slots + run.begin * LANES;
+    int64_t group = block * stage->row_vectors + run.begin;
+    for (int64_t v = run.begin; v < run.end; v++, group++, slot_of += LANES) {
+        const int64_t entry = rapel_pivot_entry(&pivots, group, layer);
+        const vec *multipliers = (const vec *)pivots.values + entry * LANES;
         vec *carry = carries + group * LANES;
+        if (entry == group && pivots.groups[group].plain && !gains) {
+            UNROLLED
+            for (int r = 0; r < LANES; r++) {
+                if (upward)
+                    rows[r][v] = carry[r] = multipliers[r] * (gain * slots[slot_of[r]] + carry[r]);
+                else
+                    slots[slot_of[r]] = carry[r] = multipliers[r] * carry[r] + gain * rows[r][v];
+            }
+            continue;
+        }
         UNROLLED
         for (int r = 0; r < LANES; r++) {
-            vec *kept = (v < in_target ? rows[r].head : rows[r].tail) + v;
             if (upward)
-                *kept = carry[r] = eliminated(slots[slot_of[r]], carry[r], gain, multipliers[r]);
+                rows[r][v] = carry[r] =
+                    eliminated(slots[slot_of[r]], carry[r],
+                               gain * mode_gain(gains, group * LANES + r), multipliers[r]);
             else
-                slots[slot_of[r]] = carry[r] = substituted(*kept, carry[r], gain, multipliers[r]);
+                slots[slot_of[r]] = carry[r] =
+                    substituted(rows[r][v], carry[r], gain, multipliers[r]);
         }
+    }
+}
+
+SPECIALISED void sweep_tiles(const sweep *s, int64_t block, int64_t layer, vec *slots, vec *carries,
+                             const bool upward) {
+    const int64_t bounds[] = {0, s->vectors_in_target, s->stage->row_vectors};
+    for (int part = 0; part < 2 && bounds[part] < bounds[2]; part++) {
+        vec *rows[LANES];
+        UNROLLED
+        for (int r = 0; r < LANES; r++) {
+            const mode_row row = mode_row_at(s, block * LANES + r, layer);
+            rows[r] = part == 0 ? row.head : row.tail;
+        }
+        sweep_tile_run(s, block, layer, rows, (rapel_range){bounds[part], bounds[part + 1]}, slots,
+                       carries, upward);
     }
 }
 
@@ -98,44 +124,66 @@ static inline int64_t whole_strips(const rapel_view *view) {
     return view->stride[0] == 1 ? view->n[0] / LANES : 0;
 }
 
-/* Whole strips move row by row, so that memory is walked in order. */
-SPECIALISED void move_plane(const sweep *s, const rapel_view *view, int64_t layer,
-                            const bool inward) {
+/* Strips that move together, row by row: runs long enough for memory, and few enough for the cache.
+ */
+enum { STRIP_GROUP = 512 / sizeof(vec) };
+
+SPECIALISED void move_strips(const sweep *s, const rapel_view *view, int64_t layer,
+                             rapel_range range, const bool inward) {
     const rapel_transform *transform = &s->stage->transform[1];
-    const int64_t strips = whole_strips(view);
+    const int32_t *slot_of = transform->point_slots;
+    const int64_t strips = rapel_min(range.end, whole_strips(view)) - range.begin;
     const int64_t pitch = strip_at(s, 1) - strip_at(s, 0);
+    const int64_t rows = view->n[1];
+    const int64_t stride = view->stride[1];
     const real plateau = s->plateau;
-    for (int64_t j = 0; j < view->n[1]; j++) {
-        real *row = (real *)s->arrays->array[view->array] +
-                    rapel_view_offset(view, (int64_t[]){0, j, layer});
-        vec *slot = strip_at(s, 0) + transform->point_slots[j];
-        const real sign = transform->alternating && j % 2 == 1 ? -1 : 1;
+    const vec flip = splat(transform->alternating ? -1 : 1);
+    if (strips <= 0) return;
+    vec *slots = strip_at(s, range.begin);
+    real *row = place_in(s, view, range.begin * LANES, 0, layer);
+    vec sign = splat(1);
+    for (int64_t j = 0; j < rows; j++, sign *= flip) {
+        vec *slot = slots + slot_of[j];
         for (int64_t strip = 0; strip < strips; strip++) {
             if (inward)
-                slot[strip * pitch] = sign * load(row + strip * LANES) - plateau;
+                slot[strip * pitch] = sign * load(row + j * stride + strip * LANES) - plateau;
             else
-                store(row + strip * LANES, sign * slot[strip * pitch]);
+                store(row + j * stride + strip * LANES, sign * slot[strip * pitch]);
         }
     }
+}
+
+static inline void add_strips(itinerary *coming, const sweep *s, const rapel_view *view,
+                              int64_t first, int64_t layer, rapel_range segment) {
+    if (layer < segment.begin || layer >= segment.end || !is_worth_fetching(s, view)) return;
+    add_stream(coming, place_in(s, view, first * LANES, 0, layer),
+               rapel_min(STRIP_GROUP * LANES, view->n[0] - first * LANES), view->stride[1],
+               view->n[1]);
 }
 
 static void analyse_strips(const sweep *s, int64_t layer, rapel_range layers) {
     const rapel_decomposition *spec = &s->stage->spec;
     const rapel_transform *transform = &s->stage->transform[1];
     const int64_t moved = whole_strips(&spec->source.view);
-    move_plane(s, &spec->source.view, layer, true);
-    itinerary coming = {
-        .now = plane_rows(s, &spec->source.view, 0, spec->target.n[1], layer + 1, layers)};
-    lookahead ahead = look_ahead(&coming);
-    for (int64_t strip = 0; strip < s->stage->row_vectors; strip++) {
-        bundle lines =
-            bundle_at(&spec->target, 1, 0, (int64_t[]){strip * LANES, 0, layer}, transform, &ahead);
-        lines.plateau = s->plateau;
-        if (strip < moved)
-            add_faces(&lines, &spec->source, s->arrays, strip_at(s, strip));
-        else
-            load_bundle(&lines, &spec->source, s->arrays, strip_at(s, strip));
-        analyse(transform, strip_at(s, strip), &ahead);
+    const int64_t count = s->stage->row_vectors;
+    itinerary coming;
+    for (int64_t first = 0; first < count; first += STRIP_GROUP) {
+        const rapel_range group = {first, rapel_min(first + STRIP_GROUP, count)};
+        clear_itinerary(&coming);
+        add_strips(&coming, s, &spec->source.view, group.end % count, layer + group.end / count,
+                   layers);
+        lookahead ahead = look_ahead(&coming);
+        move_strips(s, &spec->source.view, layer, group, true);
+        for (int64_t strip = group.begin; strip < group.end; strip++) {
+            bundle lines = bundle_at(&spec->target, 1, 0, (int64_t[]){strip * LANES, 0, layer},
+                                     transform, &ahead);
+            lines.plateau = s->plateau;
+            if (strip < moved)
+                add_faces(&lines, &spec->source, s->arrays, strip_at(s, strip));
+            else
+                load_bundle(&lines, &spec->source, s->arrays, strip_at(s, strip));
+            analyse(transform, strip_at(s, strip), &ahead);
+        }
     }
 }
 
@@ -143,32 +191,38 @@ static void synthesise_strips(const sweep *s, int64_t layer, rapel_range layers)
     const rapel_view *target = &s->stage->spec.target;
     const rapel_transform *transform = &s->stage->transform[1];
     const int64_t moved = whole_strips(target);
-    itinerary coming = {.now = plane_rows(s, target, 0, target->n[1], layer - 1, layers)};
-    lookahead ahead = look_ahead(&coming);
-    for (int64_t strip = 0; strip < s->stage->row_vectors; strip++) {
-        const bundle lines =
-            bundle_at(target, 1, 0, (int64_t[]){strip * LANES, 0, layer}, transform, &ahead);
-        synthesise(transform, strip_at(s, strip), &ahead);
-        if (strip >= moved) store_bundle(&lines, target, s->arrays, strip_at(s, strip));
+    const int64_t count = s->stage->row_vectors;
+    itinerary coming;
+    for (int64_t first = 0; first < count; first += STRIP_GROUP) {
+        const rapel_range group = {first, rapel_min(first + STRIP_GROUP, count)};
+        clear_itinerary(&coming);
+        add_strips(&coming, s, target, first, layer, layers);
+        lookahead ahead = look_ahead(&coming);
+        for (int64_t strip = group.begin; strip < group.end; strip++) {
+            const bundle lines =
+                bundle_at(target, 1, 0, (int64_t[]){strip * LANES, 0, layer}, transform, &ahead);
+            synthesise(transform, strip_at(s, strip), &ahead);
+            if (strip >= moved) store_bundle(&lines, target, s->arrays, strip_at(s, strip));
+        }
+        move_strips(s, target, layer, group, false);
     }
-    move_plane(s, target, layer, false);
 }
 
 static void sweep_planes_up(const sweep *s, int64_t segment) {
     const rapel_cpu_decomposition *stage = s->stage;
     const rapel_decomposition *spec = &stage->spec;
     const rapel_range layers = segment_layers(stage, segment);
-    vec *slots = (vec *)(s->team->own + stage->slots_at);
+    vec *slots = own_slots(s);
+    itinerary coming;
     for (int64_t layer = layers.begin; layer < layers.end; layer++) {
         analyse_strips(s, layer, layers);
         for (int64_t block = 0, careful = 0; block < stage->row_blocks; block++) {
-            itinerary coming = {
-                .now = plane_rows(s, &spec->target, block * LANES, LANES, layer, layers)};
+            clear_itinerary(&coming);
+            add_plane_rows(&coming, s, &spec->target, block * LANES, LANES, layer, layers);
             lookahead ahead = look_ahead(&coming);
             turn_block(s, block, slots, &ahead, true);
             analyse(&stage->transform[0], slots, &ahead);
             careful = exchange_careful_block(s, careful, block, layer, slots, true);
-            apply_mode_gains(stage, block, slots);
             sweep_tiles(s, block, layer, slots, segment_carries(s, segment), true);
         }
     }
@@ -177,11 +231,13 @@ static void sweep_planes_up(const sweep *s, int64_t segment) {
 static void sweep_planes_down(const sweep *s, int64_t segment) {
     const rapel_cpu_decomposition *stage = s->stage;
     const rapel_range layers = segment_layers(stage, segment);
-    vec *slots = (vec *)(s->team->own + stage->slots_at);
+    vec *slots = own_slots(s);
+    itinerary coming;
     for (int64_t layer = layers.end - 1; layer >= layers.begin; layer--) {
         for (int64_t block = 0, careful = 0; block < stage->row_blocks; block++) {
-            itinerary coming = {.now = plane_rows(s, &stage->spec.target, (block + 1) * LANES,
-                                                  LANES, layer, layers)};
+            clear_itinerary(&coming);
+            add_plane_rows(&coming, s, &stage->spec.target, (block + 1) * LANES, LANES, layer,
+                           layers);
             lookahead ahead = look_ahead(&coming);
             sweep_tiles(s, block, layer, slots, segment_carries(s, segment), false);
             careful = exchange_careful_block(s, careful, block, layer, slots, false);

@@ -29,12 +29,15 @@ static inline row_block row_block_at(const sweep *s, int64_t first) {
     return block;
 }
 
-static inline stream rows_from(const sweep *s, const rapel_view *view, int64_t first,
-                               rapel_range segment) {
-    if (first < segment.begin || first >= segment.end || view->stride[0] != 1) return (stream){0};
-    const real *start = (const real *)s->arrays->array[view->array] +
-                        rapel_view_offset(view, (int64_t[]){0, s->plane, first});
-    return stream_of(start, view->n[0], view->stride[2], rapel_min(LANES, segment.end - first));
+static inline int64_t last_block(rapel_range segment) {
+    return (segment.end - 1) / LANES * LANES;
+}
+
+static inline void add_block(itinerary *coming, const sweep *s, const rapel_view *view,
+                             int64_t first, rapel_range segment) {
+    if (first < segment.begin || first >= segment.end || !is_worth_fetching(s, view)) return;
+    add_stream(coming, place_in(s, view, 0, s->plane, first), view->n[0], view->stride[2],
+               rapel_min(LANES, segment.end - first));
 }
 
 /* Vectors of modes that are swept alike, with all that the loop reads copied out of the stage. */
@@ -43,6 +46,7 @@ typedef struct {
     vec *const *rows;
     const int32_t *slot_of;
     vec *slots, *carries;
+    const vec *gains; /* or NULL */
 } mode_run;
 
 /* The bulk of a large grid: full blocks of rows that share a volume and a plain multiplier. */
@@ -52,7 +56,7 @@ SPECIALISED void sweep_converged(const mode_run run, const vec *limits, real gai
     for (int64_t v = run.begin; v < run.end; v++) {
         const vec multiplier = limits[v];
         vec scale = splat(gain);
-        if (upward) scale *= multiplier;
+        if (upward) scale *= multiplier * mode_gain(run.gains, v);
         vec carry = run.carries[v];
         vec tile[LANES];
         if (upward) gather_tile(tile, run.slots, run.slot_of + v * LANES);
@@ -85,6 +89,7 @@ SPECIALISED void sweep_any(const mode_run run, const sweep *s, const row_block *
         const vec *early =
             pivots + (early_rows > 0 ? table.groups[group].start + first * table.early_stride : 0);
         const vec limit = pivots[group];
+        const vec own_gain = mode_gain(run.gains, v);
         vec carry = run.carries[v];
         vec tile[LANES];
         if (upward) gather_tile(tile, run.slots, run.slot_of + v * LANES);
@@ -99,8 +104,8 @@ SPECIALISED void sweep_any(const mode_run run, const sweep *s, const row_block *
             if (r < early_rows) multiplier = early[inner ? r : r * table.early_stride];
             if (!inner && first + r == table.n - 1) multiplier = pivots[table.group_count + group];
             if (upward)
-                run.rows[r][v] = carry =
-                    eliminated(tile[r], carry, inner ? gain : block->gain_in[r], multiplier);
+                run.rows[r][v] = carry = eliminated(
+                    tile[r], carry, own_gain * (inner ? gain : block->gain_in[r]), multiplier);
             else
                 tile[r] = carry = substituted(run.rows[r][v], carry,
                                               inner ? gain : block->gain_out[r], multiplier);
@@ -138,8 +143,9 @@ static void sweep_block(const sweep *s, const row_block *block, vec *slots, vec 
         while (split < bounds[part + 1] && (split * LANES <= last_careful || !groups[split].plain ||
                                             groups[split].depth > block->first))
             split++;
-        mode_run run = {bounds[part], split,  block->rows[part], s->stage->transform[0].mode_slots,
-                        slots,        carries};
+        mode_run run = {
+            bounds[part], split,   block->rows[part],   s->stage->transform[0].mode_slots,
+            slots,        carries, s->stage->mode_gains};
         if (run.begin < run.end) sweep_run(&run, s, block, upward);
         run.begin = split;
         run.end = bounds[part + 1];
@@ -161,41 +167,51 @@ static inline void exchange_careful_rows(const sweep *s, const row_block *block,
     }
 }
 
+/* From the points in the slots to the eliminated modes in the target, and back. */
+static void analyse_block(const sweep *s, int64_t segment, int64_t first, vec *slots,
+                          lookahead *ahead) {
+    const row_block block = row_block_at(s, first);
+    analyse(&s->stage->transform[0], slots, ahead);
+    exchange_careful_rows(s, &block, slots, true);
+    sweep_block(s, &block, slots, segment_carries(s, segment), ahead, true);
+}
+
+static void finish_block(const sweep *s, int64_t segment, int64_t first, lookahead *ahead) {
+    const rapel_view *target = &s->stage->spec.target;
+    const rapel_transform *transform = &s->stage->transform[0];
+    const row_block block = row_block_at(s, first);
+    const bundle lines = bundle_at(target, 0, 2, (int64_t[]){0, s->plane, first}, transform, ahead);
+    vec *slots = own_slots(s);
+    sweep_block(s, &block, slots, segment_carries(s, segment), ahead, false);
+    exchange_careful_rows(s, &block, slots, false);
+    synthesise(transform, slots, ahead);
+    store_bundle(&lines, target, s->arrays, slots);
+}
+
 static void sweep_rows_up(const sweep *s, int64_t segment) {
     const rapel_decomposition *spec = &s->stage->spec;
-    const rapel_transform *transform = &s->stage->transform[0];
     const rapel_range layers = segment_layers(s->stage, segment);
-    vec *slots = (vec *)(s->team->own + s->stage->slots_at);
+    itinerary coming;
     for (int64_t first = layers.begin; first < layers.end; first += LANES) {
-        itinerary coming = {.then = rows_from(s, &spec->source.view, first + LANES, layers)};
-        if (!s->in_place) coming.now = rows_from(s, &spec->target, first, layers);
+        clear_itinerary(&coming);
+        if (!s->in_place) add_block(&coming, s, &spec->target, first, layers);
+        add_block(&coming, s, &spec->source.view, first + LANES, layers);
         lookahead ahead = look_ahead(&coming);
-        const row_block block = row_block_at(s, first);
-        bundle lines =
-            bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform, &ahead);
+        bundle lines = bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first},
+                                 &s->stage->transform[0], &ahead);
         lines.plateau = s->plateau;
-        load_bundle(&lines, &spec->source, s->arrays, slots);
-        analyse(transform, slots, &ahead);
-        exchange_careful_rows(s, &block, slots, true);
-        apply_mode_gains(s->stage, 0, slots);
-        sweep_block(s, &block, slots, segment_carries(s, segment), &ahead, true);
+        load_bundle(&lines, &spec->source, s->arrays, own_slots(s));
+        analyse_block(s, segment, first, own_slots(s), &ahead);
     }
 }
 
 static void sweep_rows_down(const sweep *s, int64_t segment) {
-    const rapel_decomposition *spec = &s->stage->spec;
-    const rapel_transform *transform = &s->stage->transform[0];
     const rapel_range layers = segment_layers(s->stage, segment);
-    vec *slots = (vec *)(s->team->own + s->stage->slots_at);
-    for (int64_t first = (layers.end - 1) / LANES * LANES; first >= layers.begin; first -= LANES) {
-        itinerary coming = {.now = rows_from(s, &spec->target, first - LANES, layers)};
+    itinerary coming;
+    for (int64_t first = last_block(layers); first >= layers.begin; first -= LANES) {
+        clear_itinerary(&coming);
+        add_block(&coming, s, &s->stage->spec.target, first - LANES, layers);
         lookahead ahead = look_ahead(&coming);
-        const row_block block = row_block_at(s, first);
-        const bundle lines =
-            bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first}, transform, &ahead);
-        sweep_block(s, &block, slots, segment_carries(s, segment), &ahead, false);
-        exchange_careful_rows(s, &block, slots, false);
-        synthesise(transform, slots, &ahead);
-        store_bundle(&lines, &spec->target, s->arrays, slots);
+        finish_block(s, segment, first, &ahead);
     }
 }

@@ -54,6 +54,21 @@ SPECIALISED void store(real *to, vec value) {
     *(unaligned_vec *)to = value;
 }
 
+/* The first `count` lanes; the others are zero. */
+SPECIALISED vec load_some(const real *from, int64_t count) {
+    if (count == LANES) return load(from);
+    vec value = {0};
+    for (int64_t lane = 0; lane < count; lane++) value[lane] = from[lane];
+    return value;
+}
+
+SPECIALISED void store_some(real *to, vec value, int64_t count) {
+    if (count == LANES)
+        store(to, value);
+    else
+        for (int64_t lane = 0; lane < count; lane++) to[lane] = value[lane];
+}
+
 #define EVEN_OR_ODD(lane, even, odd) ((lane) % 2 == 0 ? (even) : (odd))
 
 SPECIALISED vec alternate(real even, real odd) {

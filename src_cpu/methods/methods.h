@@ -12,6 +12,7 @@ typedef struct {
     double cost;            /* in the back end's unit */
     bool unswept;           /* the last axis is transformed like the others */
     int iterations;         /* of RAPEL_HOSKINS */
+    bool by_gaps;           /* FACR(2) as one decomposition */
 } rapel_strategy;
 
 enum { RAPEL_MOST_FACR_LEVELS = 6 };
@@ -68,6 +69,8 @@ rapel_status rapel_add_free_space(rapel_schedule *schedule, const rapel_grid *gr
                                   rapel_arena *scratch);
 rapel_status rapel_add_reduction(rapel_schedule *schedule, const rapel_grid *grid,
                                  const rapel_strategy *strategy, rapel_arena *scratch);
+rapel_status rapel_add_gaps(rapel_schedule *schedule, const rapel_grid *grid,
+                            rapel_axis_order order, rapel_arena *scratch);
 rapel_status rapel_add_blocks(rapel_schedule *schedule, const rapel_grid *grid,
                               const rapel_blocks *blocks, bool compact, rapel_arena *scratch);
 
@@ -85,6 +88,9 @@ rapel_status rapel_write_facr(rapel_row_writer *writer, rapel_reduction *stage,
 /* Fill in a workload's counts. */
 void rapel_count_buneman(rapel_workload *work);
 void rapel_count_facr(rapel_workload *work);
+
+bool rapel_can_leave_gaps(const rapel_grid *grid, rapel_axis_order order,
+                          rapel_precision precision);
 
 /* That leave a row to analyse. */
 int rapel_facr_most_levels(const rapel_line *line);

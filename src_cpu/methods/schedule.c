@@ -8,6 +8,7 @@ static rapel_status add_method(rapel_schedule *schedule, const rapel_grid *grid,
     if (strategy->unswept) return rapel_add_diagonal(schedule, grid, NULL, scratch);
     if (strategy->method == RAPEL_FOURIER)
         return rapel_add_fourier(schedule, grid, strategy->order, NULL, scratch);
+    if (strategy->by_gaps) return rapel_add_gaps(schedule, grid, strategy->order, scratch);
     return rapel_add_reduction(schedule, grid, strategy, scratch);
 }
 

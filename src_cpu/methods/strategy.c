@@ -19,7 +19,8 @@ static void consider(search *s, rapel_strategy strategy) {
                            .batch = grid->batch,
                            .singular = rapel_grid_is_singular(grid),
                            .reduces = strategy.method != RAPEL_FOURIER,
-                           .levels = strategy.levels};
+                           .levels = strategy.levels,
+                           .by_gaps = strategy.by_gaps};
     for (int place = 0; place < 3; place++)
         work.line[place] = grid->axis[strategy.order.axis[place]].line;
     if (strategy.levels > 0)
@@ -83,6 +84,8 @@ static void consider_order(search *s, const rapel_options *options, rapel_axis_o
     const int wanted = (int)rapel_min(options->levels, most);
     for (int levels = wanted > 0 ? wanted : 1; levels <= (wanted > 0 ? wanted : most); levels++)
         consider(s, (rapel_strategy){RAPEL_FACR, order, levels});
+    if ((wanted == 0 || wanted == 2) && rapel_can_leave_gaps(s->grid, order, s->target->precision))
+        consider(s, (rapel_strategy){RAPEL_FACR, order, 2, .by_gaps = true});
 }
 
 /* Uniform axes of a single unknown need no work, and stand in the middle, then first. */

@@ -33,9 +33,12 @@ static void divide_threads(rapel_program *program, const rapel_schedule *schedul
 
 static rapel_status compile_stages(rapel_program *program, const rapel_schedule *schedule,
                                    rapel_arena *scratch) {
-    const rapel_cpu_compiler compiler = {program->kernels, program->precision,
+    const rapel_cpu_compiler compiler = {program->kernels,
+                                         program->precision,
                                          program->across_batch ? 1 : program->threads,
-                                         &program->tables, scratch};
+                                         schedule->points * schedule->batch,
+                                         &program->tables,
+                                         scratch};
     RAPEL_NEW(program->stages, &program->tables, schedule->count);
     for (int i = 0; i < schedule->count; i++) {
         rapel_workspace_size size = {0};

@@ -61,6 +61,15 @@ static double fourier_cost(const model *m) {
     return memory + (double)n[2] * (strips + blocks);
 }
 
+/* The last block of gaps is staged. */
+static double gaps_cost(const model *m) {
+    const rapel_workload *work = m->work;
+    if (work->f.stride[0] != 1 || work->u.stride[0] != 1) return INFINITY;
+    const int64_t kept = rapel_ceil_div(work->u.n[2], RAPEL_GAP_PITCH);
+    const double block = (double)(work->u.n[0] + 20) * RAPEL_GAP_PITCH * (30 + 1.7 * m->stream);
+    return (vectors(m, kept) + 0.5) * block + row_analysis_cost(m, kept, 14);
+}
+
 static double reduction_cost(const model *m) {
     const rapel_workload *work = m->work;
     const int64_t *n = work->u.n;
@@ -92,6 +101,7 @@ double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {
     const int64_t element = rapel_real_size(target->precision);
     const bool cached = rapel_view_points(&work->u) * element <= 1 << 19;
     const model m = {work, lanes, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
+    if (work->by_gaps) return gaps_cost(&m);
     return (work->reduces ? reduction_cost(&m) : fourier_cost(&m)) +
            work->matrix_products / (double)lanes;
 }

@@ -64,19 +64,17 @@ static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
 }
 
 static rapel_status tabulate_gains(const rapel_cpu_compiler *compiler,
-                                   rapel_cpu_decomposition *stage) {
-    const rapel_decomposition *spec = &stage->spec;
-    const int64_t lanes = compiler->kernels->lanes;
-    const int64_t n = spec->target.n[0];
+                                   const rapel_pivot_request *groups, const void **table) {
+    const int64_t count = groups->group_count * groups->width;
     void *gains = NULL;
-    RAPEL_TRY(rapel_arena_bulk(compiler->arena, stage->row_blocks * n * lanes,
-                               rapel_real_size(compiler->precision), &gains));
-    for (int64_t i = 0; i < stage->row_blocks * n * lanes && gains; i++) {
-        const int64_t k1 = rapel_min(i / lanes / n * lanes + i % lanes, spec->target.n[1] - 1);
-        rapel_real_set(gains, i, compiler->precision,
-                       spec->system(spec->context, i / lanes % n, k1).gain);
+    RAPEL_TRY(
+        rapel_arena_bulk(compiler->arena, count, rapel_real_size(compiler->precision), &gains));
+    for (int64_t i = 0; i < count && gains; i++) {
+        rapel_chain_terms terms = rapel_shift_terms(0);
+        groups->system(groups->context, i / groups->width, (int)(i % groups->width), &terms);
+        rapel_real_set(gains, i, compiler->precision, terms.gain);
     }
-    stage->mode_gains = gains;
+    *table = gains;
     return RAPEL_OK;
 }
 
@@ -131,12 +129,15 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              rapel_workspace_size *workspace) {
     const int lanes = compiler->kernels->lanes;
     int64_t careful = 0;
-    *stage = (rapel_cpu_decomposition){.spec = *spec};
+    const int64_t cached_bytes = 600000;
+    *stage = (rapel_cpu_decomposition){
+        .spec = *spec,
+        .stays_in_cache = compiler->points < cached_bytes / rapel_real_size(compiler->precision)};
     divide_modes(compiler, stage);
     RAPEL_TRY(plan_transforms(compiler, stage));
     RAPEL_TRY(list_careful_modes(compiler, stage, &careful));
     *workspace = lay_out_workspace(compiler, stage, careful);
-    if (spec->has_gains) RAPEL_TRY(tabulate_gains(compiler, stage));
+    if (spec->has_gaps) RAPEL_TRY(rapel_cpu_compile_gaps(compiler, stage, workspace));
     if (spec->transforms > 0) {
         const rapel_pivot_request request = {.chain = &spec->chain,
                                              .precision = compiler->precision,
@@ -147,6 +148,7 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              .context = &(mode_layout){stage, lanes}};
         RAPEL_TRY(
             rapel_pivot_table_create(&stage->pivots, &request, compiler->arena, compiler->scratch));
+        if (spec->has_gains) RAPEL_TRY(tabulate_gains(compiler, &request, &stage->mode_gains));
     }
     stage->spec.context = NULL;
     return RAPEL_OK;

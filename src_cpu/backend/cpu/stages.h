@@ -10,6 +10,7 @@ typedef struct {
     const rapel_kernels *kernels;
     rapel_precision precision;
     int team_size;
+    int64_t points; /* of the whole batch */
     rapel_arena *arena, *scratch;
 } rapel_cpu_compiler;
 
@@ -42,6 +43,9 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              const rapel_decomposition *spec,
                                              rapel_cpu_decomposition *stage,
                                              rapel_workspace_size *workspace);
+
+rapel_status rapel_cpu_compile_gaps(const rapel_cpu_compiler *compiler,
+                                    rapel_cpu_decomposition *stage, rapel_workspace_size *size);
 
 rapel_status rapel_cpu_compile_reduction(const rapel_cpu_compiler *whole_team,
                                          const rapel_reduction *spec, rapel_cpu_reduction *stage,
