@@ -12,6 +12,7 @@ add_library(rapel_host OBJECT
   kernels/careful_lines.c kernels/dispatch.c kernels/matrices.c
   backend/cuda_module.c
   backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/gaps.c
+  backend/cpu/members.c
   backend/cpu/pointwise.c
   backend/cpu/reduction.c backend/cpu/stages.c backend/cpu/store.c backend/cpu/task_order.c
   backend/cpu/tasks.c backend/cpu/threads.c
@@ -34,6 +35,12 @@ endif()
 
 add_library(rapel $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_host>)
 
+# Skylake and its kin decode a loop slowly if its branch straddles 32 bytes.
+include(CheckCCompilerFlag)
+set(CMAKE_REQUIRED_QUIET ON)
+set(branch_flag -Wa,-mbranches-within-32B-boundaries)
+check_c_compiler_flag(${branch_flag} RAPEL_CAN_ALIGN_BRANCHES)
+
 function(rapel_add_kernels isa vector_bytes)
   foreach(bits 32 64)
     set(name rapel_kernels_${isa}_f${bits})
@@ -42,7 +49,8 @@ function(rapel_add_kernels isa vector_bytes)
     rapel_configure_library(${name})
     target_compile_definitions(${name} PRIVATE
       KERNEL_SET=${name} KERNEL_VECTOR_BYTES=${vector_bytes} KERNEL_REAL_BYTES=${real_bytes})
-    target_compile_options(${name} PRIVATE -ffp-contract=fast -fopenmp-simd ${ARGN})
+    target_compile_options(${name} PRIVATE -ffp-contract=fast -fopenmp-simd ${ARGN}
+      "$<$<BOOL:${RAPEL_CAN_ALIGN_BRANCHES}>:${branch_flag}>")
     target_link_libraries(${name} PRIVATE ${openmp})
     target_sources(rapel PRIVATE $<TARGET_OBJECTS:${name}>)
   endforeach()

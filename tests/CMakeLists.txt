@@ -41,7 +41,8 @@ function(rapel_test label program)
 endfunction()
 
 rapel_test_program(suite
-  suite/main.c suite/known_answers.c suite/large_grids.c suite/plan_use.c suite/small_grids.c)
+  suite/main.c suite/fused_paths.c suite/known_answers.c suite/large_grids.c suite/plan_use.c
+  suite/small_grids.c)
 rapel_test_program(reduction reduction/main.c reduction/block_systems.c reduction/levels.c)
 rapel_test_program(separable
   separable/main.c separable/convergence.c separable/free_space.c separable/general.c

@@ -28,7 +28,7 @@ typedef struct {
     each(ASSEMBLE, 2) each(SUBTRACT_ROWS, 0)                                                       \
     /* of vectors: */                                                                              \
     each(MEASURE, 3) each(CENTRE, 0) each(DOT, 1) each(SCALE, 0) each(STEP, 0) each(TURN, 0)       \
-    each(PRODUCT_2D, 1) each(PRODUCT_3D, 1) each(UPDATE, 1) each(SIZE_TERMS, 1)                    \
+    each(PRODUCT_2D, 1) each(PRODUCT_3D, 1) each(UPDATE, 1) each(SIZE_TERMS, 1) each(ADD, 0)       \
     /* over lists, and not runs: */                                                                \
     each(ADD_UP, 4) each(REPORT_MEAN, 0) each(GATHER, 1) each(MULTIPLY, 1) each(CHARGE, 0)         \
     each(DISCHARGE, 0) each(COPY_BOX, 0) each(JOIN, 0)

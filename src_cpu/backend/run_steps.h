@@ -178,6 +178,7 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_vectors(const rapel_pass *pass, rapel
     case RAPEL_PASS_DOT:
         sums.first = volume * (pass->b * GET(pass->from, p)) * (pass->b * GET(pass->to, p));
         break;
+    case RAPEL_PASS_ADD: SET(pass->to, p, GET(pass->to, p) + GET(pass->from, p)); break;
     case RAPEL_PASS_SCALE: SET(pass->to, p, SCALE(p) * GET(pass->from, p)); break;
     case RAPEL_PASS_STEP:
     case RAPEL_PASS_TURN: /* a step of `a` along the direction, and then the next direction */
@@ -262,6 +263,8 @@ RAPEL_ALWAYS_INLINE rapel_sums rapel_visit_list(const rapel_pass *pass, rapel_pa
         break;
     case RAPEL_PASS_GATHER: /* by how much each condition fails. `flag`: the first term is fixed */
         sums.first = -pass->terms[i].weight * GET(pass->from, pass->terms[i].point);
+        if (pass->values && j == 0)
+            sums.first -= pass->weights[list->number] * pass->values[list->number];
         if (pass->flag && list->number < pass->count) {
             const rapel_point point = rapel_point_numbered(&pass->domain, pass->terms[i].point);
             sums.first += rapel_strided_get(&pass->outer, &point, precision);

@@ -34,6 +34,10 @@ static void add_pair(rapel_fft_builder *builder, rapel_op_kind kind, int32_t a, 
     rapel_list_push(&builder->pairs, &b);
 }
 
+void rapel_fft_fold(rapel_fft_builder *builder, int32_t a, int32_t b) {
+    add_pair(builder, RAPEL_OP_FOLD, a, b);
+}
+
 void rapel_fft_mix_real(rapel_fft_builder *builder, int32_t a, int32_t b, const double matrix[4]) {
     add_pair(builder, RAPEL_OP_MIX_REAL, a, b);
     for (int i = 0; i < 4; i++) rapel_list_push(&builder->coefficients, &matrix[i]);

@@ -24,6 +24,8 @@ int32_t rapel_fft_take_slots(rapel_fft_builder *builder, int64_t count);
 void rapel_fft_add_op(rapel_fft_builder *builder, rapel_op op);
 void rapel_fft_add_coefficient(rapel_fft_builder *builder, double complex value);
 
+void rapel_fft_fold(rapel_fft_builder *builder, int32_t a, int32_t b);
+
 /* Matrices are given row by row. */
 void rapel_fft_mix_real(rapel_fft_builder *builder, int32_t a, int32_t b, const double matrix[4]);
 void rapel_fft_mix_complex(rapel_fft_builder *builder, int32_t a, int32_t b,

@@ -18,11 +18,18 @@ static double complex turn(bool quarter_turn, int64_t k, int64_t n) {
 }
 
 /* Even and odd points form one complex line, whose spectrum is then untangled. */
-static void untangle(rapel_fft_builder *builder, const rapel_complex_fft *fft, bool quarter_turn,
-                     real_dft *dft) {
+static rapel_status untangle(rapel_fft_builder *builder, const rapel_complex_fft *fft,
+                             bool quarter_turn, real_dft *dft) {
     const int64_t half = fft->n;
     const int64_t n = 2 * half;
-    for (int64_t k = 1; k < half - k; k++) {
+    /* In the order of memory: neighbouring k's lie a power of two apart, and would wait on each
+     * other. */
+    int64_t *k_at = NULL;
+    RAPEL_NEW(k_at, builder->arena, half);
+    for (int64_t k = 1; k < half; k++) k_at[(fft->output[k] - fft->first) / 2] = k;
+    for (int64_t place = 1; place < half; place++) {
+        const int64_t k = k_at[place];
+        if (fft->output[k] >= fft->output[half - k]) continue;
         const double complex odd = IMAGINARY * rapel_phase(2 * k, n);
         const double complex low = turn(quarter_turn, k, n) / 2;
         const double complex high = conj(turn(quarter_turn, half - k, n)) / 2;
@@ -38,6 +45,7 @@ static void untangle(rapel_fft_builder *builder, const rapel_complex_fft *fft, b
     }
     rapel_fft_mix_real(builder, fft->output[0], fft->output[0] + 1, (double[]){1, 1, 1, -1});
     dft->real[half] = fft->output[0] + 1;
+    return RAPEL_OK;
 }
 
 static rapel_status add_real_dft(rapel_fft_builder *builder, int64_t n, bool quarter_turn,
@@ -54,8 +62,7 @@ static rapel_status add_real_dft(rapel_fft_builder *builder, int64_t n, bool qua
         dft->imaginary[k] = fft.output[k] + 1;
         if (!even) rapel_fft_multiply_point(builder, fft.output[k], turn(quarter_turn, k, n));
     }
-    if (even) untangle(builder, &fft, quarter_turn, dft);
-    return RAPEL_OK;
+    return even ? untangle(builder, &fft, quarter_turn, dft) : RAPEL_OK;
 }
 
 static rapel_status allocate_ports(rapel_fft_builder *builder, int64_t n, rapel_fft_ports *ports) {
@@ -163,13 +170,14 @@ static rapel_status add_transposed_type_1(rapel_fft_builder *builder, int64_t in
     RAPEL_TRY(allocate_ports(builder, intervals + 1, ports));
     for (int64_t k = 0; k <= intervals; k++)
         ports->modes[k] = k % 2 == 0 ? even_modes.modes[k / 2] : odd_modes.points[k / 2];
+    rapel_fft_mark(builder); /* the folds of one operation share no slot */
     ports->points[half] = sine ? odd_modes.modes[0] : even_modes.points[half];
     for (int64_t j = sine ? 1 : 0; j < half; j++) {
         const int32_t sum = sine ? odd_modes.modes[half - j] : even_modes.points[j];
         const int32_t difference = sine ? even_modes.points[j] : odd_modes.modes[j];
         ports->points[j] = sum;
         ports->points[intervals - j] = difference;
-        rapel_fft_mix_real(builder, sum, difference, (double[]){1, 1, 1, -1});
+        rapel_fft_fold(builder, sum, difference);
     }
     return RAPEL_OK;
 }

@@ -12,6 +12,7 @@
 typedef enum {
     RAPEL_OP_BUTTERFLIES, /* `count` blocks, each of `span` butterflies of `radix` complex points */
     RAPEL_OP_MULTIPLY,    /* `count` consecutive complex points, each by its own factor */
+    RAPEL_OP_FOLD,        /* `count` listed pairs of slots, each to its sum and difference */
     RAPEL_OP_MIX_REAL,    /* `count` listed pairs of slots, each by a real 2x2 matrix */
     RAPEL_OP_MIX_COMPLEX  /* `count` listed pairs (a, b) of complex points: a complex 2x2 matrix
                              takes (a, conj b) to (a, conj b) */

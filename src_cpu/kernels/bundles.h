@@ -8,7 +8,7 @@
 typedef struct {
     int along, across; /* axes of the view */
     int64_t at[3];     /* its first point */
-    int lanes;         /* lines; the other lanes hold zeros or copies */
+    int lanes;         /* lines; the other lanes hold anything finite */
     const int32_t *slot_of;
     bool alternating;
     real gain;
@@ -90,14 +90,15 @@ SPECIALISED void move_bundle(const bundle *lines, const rapel_view *view,
             move_rows(lines, first, n, stride, slots, inward, true);
         else
             move_rows(lines, first, n, stride, slots, inward, false);
-    } else if (stride == 1 && lines->lanes == LANES) {
+    } else if (stride == 1) {
+        const int lanes = lines->lanes;
         const vec flip = splat(lines->alternating ? -1 : 1);
         vec sign = splat(lines->gain);
         for (int64_t i = 0; i < n; i++, sign *= flip) {
             if (inward)
-                slots[slot_of[i]] = sign * load(first + i * step) - plateau;
+                slots[slot_of[i]] = sign * load_some(first + i * step, lanes) - plateau;
             else
-                store(first + i * step, sign * slots[slot_of[i]]);
+                store_some(first + i * step, sign * slots[slot_of[i]], lanes);
         }
     } else {
         const int lanes = lines->lanes;
@@ -116,7 +117,7 @@ SPECIALISED void move_bundle(const bundle *lines, const rapel_view *view,
 }
 
 static void add_face(const bundle *lines, const rapel_source *source, int axis, int side,
-                     const real *data, vec *slots) {
+                     const real *data, real *slots) {
     const rapel_face *face = &source->face[axis][side];
     const int64_t edge = rapel_view_edge(&source->view, axis, side) - lines->at[axis];
     int64_t begin[3] = {0, 0, 0};
@@ -128,7 +129,7 @@ static void add_face(const bundle *lines, const rapel_source *source, int axis, 
     end[axis] = edge + 1;
     const real *first = data + rapel_face_offset(face, lines->at);
     for (int64_t i = begin[lines->along]; i < end[lines->along]; i++) {
-        real *slot = (real *)&slots[lines->slot_of[i]];
+        real *slot = slots + (ptrdiff_t)lines->slot_of[i] * LANES;
         const real weight = gain_at(lines, i) * (real)face->weight;
         const real *values = first + i * face->stride[lines->along];
         for (int64_t r = begin[lines->across]; r < end[lines->across]; r++)
@@ -137,7 +138,7 @@ static void add_face(const bundle *lines, const rapel_source *source, int axis, 
 }
 
 static void add_faces(const bundle *lines, const rapel_source *source, const rapel_arrays *arrays,
-                      vec *slots) {
+                      real *slots) {
     for (int axis = 0; axis < 3; axis++)
         for (int side = 0; side < 2; side++) {
             const rapel_face *face = &source->face[axis][side];
@@ -149,7 +150,7 @@ static void add_faces(const bundle *lines, const rapel_source *source, const rap
 static void load_bundle(const bundle *lines, const rapel_source *source, const rapel_arrays *arrays,
                         vec *slots) {
     move_bundle(lines, &source->view, arrays, slots, true);
-    add_faces(lines, source, arrays, slots);
+    add_faces(lines, source, arrays, (real *)slots);
 }
 
 static void store_bundle(const bundle *lines, const rapel_view *target, const rapel_arrays *arrays,

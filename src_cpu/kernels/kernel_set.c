@@ -1,5 +1,6 @@
 /* One build of the kernels. CMake compiles this file for each precision and instruction set. */
 #include "kernels/reduction.h"
+#include "kernels/sweep_members.h"
 
 const rapel_kernels KERNEL_SET = {
 #if defined(__AVX512F__) && KERNEL_VECTOR_BYTES == 64
@@ -12,6 +13,7 @@ const rapel_kernels KERNEL_SET = {
     .lanes = LANES,
     .widest_radix = WIDEST_RADIX,
     .decompose = decompose,
+    .decompose_members = decompose_members,
     .reduce = reduce,
     .transform = transform_pass,
     .sum_taps = sum_taps,

@@ -7,6 +7,7 @@
 #include "grid/pivots.h"
 #include "kernels/gap_tables.h"
 #include "kernels/matrices.h"
+#include "kernels/member_tables.h"
 #include "kernels/row_tasks.h"
 #include "kernels/team.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     rapel_transform transform[2];
     rapel_pivot_table pivots;
     rapel_cpu_gaps gaps;
+    rapel_cpu_members members;
     int64_t row_vectors;   /* modes along axis 0, in vectors */
     int64_t row_blocks;    /* modes along axis 1, in vectors; 1 with a single transform */
     int64_t layer_vectors; /* all modes at one place on axis 2 */
@@ -68,6 +70,9 @@ typedef struct {
     int lanes, widest_radix;
     void (*decompose)(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
                       const rapel_team *team);
+    void (*decompose_members)(const rapel_cpu_decomposition *stage, const rapel_arrays *arrays,
+                              const rapel_member_strides *strides, int64_t remaining,
+                              const rapel_team *team);
     void (*reduce)(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
                    const rapel_team *team);
     void (*transform)(const rapel_axis_transform *spec, const rapel_transform *transform,

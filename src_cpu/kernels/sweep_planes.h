@@ -179,7 +179,7 @@ static void analyse_strips(const sweep *s, int64_t layer, rapel_range layers) {
                                      transform, &ahead);
             lines.plateau = s->plateau;
             if (strip < moved)
-                add_faces(&lines, &spec->source, s->arrays, strip_at(s, strip));
+                add_faces(&lines, &spec->source, s->arrays, (real *)strip_at(s, strip));
             else
                 load_bundle(&lines, &spec->source, s->arrays, strip_at(s, strip));
             analyse(transform, strip_at(s, strip), &ahead);

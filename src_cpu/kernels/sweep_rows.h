@@ -8,9 +8,9 @@
 typedef struct {
     int64_t first;
     int count;
-    bool inner;          /* full, and all its rows are alike */
-    vec *rows[2][LANES]; /* heads and tails */
-    real gain_in[LANES], gain_out[LANES];
+    bool inner;                           /* full, and all its rows are alike */
+    vec *rows[2][LANES];                  /* heads and tails */
+    real gain_in[LANES], gain_out[LANES]; /* unless inner */
 } row_block;
 
 static inline row_block row_block_at(const sweep *s, int64_t first) {
@@ -18,13 +18,15 @@ static inline row_block row_block_at(const sweep *s, int64_t first) {
     block.first = first;
     block.inner = !s->stage->spec.chain.rows && first > 0 && first + LANES < s->stage->spec.chain.n;
     block.count = (int)rapel_min(LANES, s->stage->spec.chain.n - first);
+    UNROLLED
     for (int r = 0; r < LANES; r++) {
-        const int64_t layer = first + rapel_min(r, block.count - 1);
-        const mode_row row = mode_row_at(s, 0, layer);
+        const mode_row row = mode_row_at(s, 0, first + rapel_min(r, block.count - 1));
         block.rows[0][r] = row.head;
         block.rows[1][r] = row.tail;
-        block.gain_in[r] = gain_in_at(s->stage, layer);
-        block.gain_out[r] = gain_out_at(s->stage, layer);
+    }
+    for (int r = 0; r < block.count && !block.inner; r++) {
+        block.gain_in[r] = gain_in_at(s->stage, first + r);
+        block.gain_out[r] = gain_out_at(s->stage, first + r);
     }
     return block;
 }

@@ -68,6 +68,15 @@ SPECIALISED void multiply(ptrdiff_t count, vec *restrict slots, const real *rest
         store_point(slots + i, times(load_point(slots + i, transposed), factors + i), transposed);
 }
 
+SPECIALISED void fold(ptrdiff_t count, vec *restrict slots, const int32_t *restrict pairs) {
+    for (ptrdiff_t i = 0; i < 2 * count; i += 2) {
+        const vec a = slots[pairs[i]];
+        const vec b = slots[pairs[i + 1]];
+        slots[pairs[i]] = a + b;
+        slots[pairs[i + 1]] = a - b;
+    }
+}
+
 /* Mixes may share slots, so their transposes run in the opposite order. */
 SPECIALISED void mix_real(ptrdiff_t count, vec *restrict slots, const int32_t *restrict pairs,
                           const real *restrict matrices, const bool transposed) {
@@ -124,6 +133,7 @@ SPECIALISED void run_op(const rapel_transform *transform, const rapel_op *op, ve
         any_butterflies(op, slots + op->first, coefficients, &ahead, transposed);
         break;
     case RAPEL_OP_MULTIPLY: multiply(op->count, slots + op->first, coefficients, transposed); break;
+    case RAPEL_OP_FOLD: fold(op->count, slots, transform->pairs + op->first); break;
     case RAPEL_OP_MIX_REAL:
         mix_real(op->count, slots, transform->pairs + op->first, coefficients, transposed);
         break;

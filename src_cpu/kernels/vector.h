@@ -3,14 +3,22 @@
 
 #include "grid/pivots.h"
 
+#if KERNEL_VECTOR_BYTES >= 32
+#include <immintrin.h>
+#endif
+
 #if KERNEL_REAL_BYTES == 4
 typedef float real;
 typedef int32_t real_bits;
+typedef uint16_t lane_mask;
 #define PRECISION RAPEL_F32
+#define INTRINSIC(name) name##_ps
 #else
 typedef double real;
 typedef int64_t real_bits;
+typedef uint8_t lane_mask;
 #define PRECISION RAPEL_F64
+#define INTRINSIC(name) name##_pd
 #endif
 
 #define LANES (KERNEL_VECTOR_BYTES / KERNEL_REAL_BYTES)
@@ -54,19 +62,33 @@ SPECIALISED void store(real *to, vec value) {
     *(unaligned_vec *)to = value;
 }
 
-/* The first `count` lanes; the others are zero. */
+#define LANE_NUMBER(lane, ...) (lane)
+
+/* The first `count` lanes; the others are zero, and their memory is not touched. */
 SPECIALISED vec load_some(const real *from, int64_t count) {
     if (count == LANES) return load(from);
+#if KERNEL_VECTOR_BYTES == 64
+    return INTRINSIC(_mm512_maskz_loadu)((lane_mask)((1U << count) - 1), from);
+#elif KERNEL_VECTOR_BYTES == 32
+    return INTRINSIC(_mm256_maskload)(
+        from, (__m256i)((vec_bits){EACH_LANE(LANE_NUMBER, 0)} < (real_bits)count));
+#else
     vec value = {0};
     for (int64_t lane = 0; lane < count; lane++) value[lane] = from[lane];
     return value;
+#endif
 }
 
+/* AVX2's masked store is slow on some processors. */
 SPECIALISED void store_some(real *to, vec value, int64_t count) {
+#if KERNEL_VECTOR_BYTES == 64
+    INTRINSIC(_mm512_mask_storeu)(to, (lane_mask)((1U << count) - 1), value);
+#else
     if (count == LANES)
         store(to, value);
     else
         for (int64_t lane = 0; lane < count; lane++) to[lane] = value[lane];
+#endif
 }
 
 #define EVEN_OR_ODD(lane, even, odd) ((lane) % 2 == 0 ? (even) : (odd))

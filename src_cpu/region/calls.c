@@ -72,6 +72,8 @@ static rapel_status store(rapel_region *region, const result *from, rapel_stride
 static rapel_status solve_directly(rapel_region *region, const rapel_member *member) {
     RAPEL_TRY(rapel_load_solvable(region, member, true));
     RAPEL_TRY(rapel_solve_box(region, member, member->f));
+    if (region->has_matrix && rapel_capacitance_refines(&region->outline, &region->inner))
+        RAPEL_TRY(rapel_refine_box(region, member, member->f));
     return store(region,
                  &(result){region->response, 1, member->f, member->boundary, true,
                            rapel_border_constant(region)},

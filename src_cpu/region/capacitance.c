@@ -25,6 +25,16 @@ bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box)
            (rapel_green_has_images(box) || order * points <= 3e9);
 }
 
+/* The charges cancel the box's response, and its rounding stays behind. That response exceeds the
+ * region's by the squared ratio of their widths, or by any amount if lambda is positive. */
+bool rapel_capacitance_refines(const rapel_outline *outline, const rapel_grid *box) {
+    const double width =
+        (double)outline->lists[RAPEL_RUNS_OPEN].points / (double)outline->border_points;
+    double finest = INFINITY;
+    for (int axis = 0; axis < box->dims; axis++) finest = fmin(finest, box->axis[axis].spacing);
+    return box->lambda > 0 || rapel_grid_extent(box) / finest > 8 * width;
+}
+
 int64_t rapel_most_terms(const rapel_outline *outline) {
     return outline->border_points * (outline->mask_kind == RAPEL_SOLID ? 1 + RAPEL_SIDE_COUNT : 1) +
            1;
@@ -51,7 +61,7 @@ static void add_condition(const builder *b, const rapel_point *point, int64_t ro
         point->number, links / rapel_point_volume(domain, point) + fabs(b->box->lambda)};
     b->matrix->starts[row + 1] = next - b->matrix->terms;
     if (solid)
-        b->entries[row * b->matrix->order + row] =
+        b->entries[row * b->matrix->order + row] = b->matrix->own_weights[row] =
             b->matrix->charges[row].weight * rapel_point_volume(domain, point) / links;
 }
 
@@ -183,6 +193,7 @@ rapel_status rapel_invert_capacitance(const rapel_outline *outline, const rapel_
                  .share = box->progress ? (1 - box->progress->box_share) / 2 : 0};
     matrix->order = order;
     RAPEL_NEW(matrix->charges, scratch, order);
+    RAPEL_NEW(matrix->own_weights, scratch, order);
     RAPEL_NEW(matrix->starts, scratch, order + 1);
     RAPEL_NEW(matrix->terms, scratch, rapel_most_terms(outline));
     RAPEL_NEW(matrix->inverse, scratch, order * order);

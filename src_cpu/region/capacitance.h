@@ -16,11 +16,15 @@ typedef struct {
     int64_t *starts; /* of each condition's terms */
     rapel_weighted_point *terms;
     int64_t term_count;
-    double *inverse; /* by rows */
+    double *own_weights; /* of each charge in its own condition */
+    double *inverse;     /* by rows */
 } rapel_capacitance;
 
 /* Whether the matrix should cost less than iterating does, and be ready within seconds. */
 bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box);
+
+/* Whether a solve should correct its charges once more. */
+bool rapel_capacitance_refines(const rapel_outline *outline, const rapel_grid *box);
 
 /* The most terms that the conditions can have. */
 int64_t rapel_most_terms(const rapel_outline *outline);

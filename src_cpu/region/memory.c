@@ -105,6 +105,7 @@ rapel_status rapel_region_reserve_matrix(rapel_region *region) {
     RAPEL_TRY(rapel_region_reserve(region, most + 1, sizeof(int64_t), &kept->starts));
     RAPEL_TRY(rapel_region_reserve(region, rapel_most_terms(&region->outline),
                                    sizeof(rapel_weighted_point), &kept->terms));
+    RAPEL_TRY(rapel_region_reserve(region, most, sizeof(double), &kept->own_weights));
     RAPEL_TRY(rapel_region_reserve(region, most * most, sizeof(double), &kept->inverse));
     RAPEL_TRY(rapel_region_reserve(region, most, sizeof(double), &region->failures));
     RAPEL_TRY(rapel_region_reserve(region, most, sizeof(double), &region->charges));
@@ -115,6 +116,8 @@ rapel_status rapel_region_keep_matrix(rapel_region *region, const rapel_capacita
     rapel_capacitance *kept = &region->matrix;
     const int64_t order = kept->order = matrix->order;
     kept->term_count = matrix->term_count;
+    RAPEL_TRY(rapel_region_upload(region, kept->own_weights, matrix->own_weights,
+                                  order * sizeof(double)));
     RAPEL_TRY(rapel_region_upload(region, kept->charges, matrix->charges,
                                   order * sizeof(rapel_weighted_point)));
     RAPEL_TRY(

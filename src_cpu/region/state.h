@@ -136,6 +136,10 @@ rapel_status rapel_load_solvable(rapel_region *region, const rapel_member *membe
 rapel_status rapel_solve_box(rapel_region *region, const rapel_member *member, rapel_strided fixed);
 const double *rapel_border_constant(const rapel_region *region);
 
+/* Adds the response to the charges that rounding left out, at the open points. Uses up `right`. */
+rapel_status rapel_refine_box(rapel_region *region, const rapel_member *member,
+                              rapel_strided fixed);
+
 /* ---- iteration.c ---- */
 
 rapel_status rapel_iterate(rapel_region *region, const rapel_member *member, void *solution,

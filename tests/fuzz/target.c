@@ -62,14 +62,6 @@ static double backward_error(const fields *input, int64_t member, const double *
     return error;
 }
 
-/* The manual's limit for a mask, which grids that are nearly a line reach. */
-static double allowed_epsilons(const rapel_problem *problem) {
-    double longest = 0;
-    for (int axis = 0; axis < problem->dims && problem->mask; axis++)
-        longest = fmax(longest, (double)problem->axis[axis].n);
-    return 4096 + 16 * longest * longest;
-}
-
 static void check_answer(const request *wanted, const array *answer) {
     const fields *input = &wanted->input;
     const int64_t points = problem_points(&input->problem);
@@ -79,8 +71,7 @@ static void check_answer(const request *wanted, const array *answer) {
     expect(isfinite(largest(u, input->batch * points)), wanted, "u is not finite", 0);
     for (int64_t i = 0; i < input->batch && has_three_point_rows(&input->problem); i++) {
         const double epsilons = backward_error(input, i, u + i * points) / epsilon;
-        expect(epsilons < allowed_epsilons(&input->problem), wanted,
-               "epsilons of residual:", epsilons);
+        expect(epsilons < 4096, wanted, "epsilons of residual:", epsilons);
     }
     free(u);
 }

@@ -33,10 +33,15 @@ static void divide_threads(rapel_program *program, const rapel_schedule *schedul
 
 static rapel_status compile_stages(rapel_program *program, const rapel_schedule *schedule,
                                    rapel_arena *scratch) {
+    const bool decomposes =
+        schedule->count > 0 && schedule->stages[0].kind == RAPEL_STAGE_DECOMPOSE;
+    const int64_t members =
+        program->across_batch && decomposes ? schedule->batch / program->threads : 1;
     const rapel_cpu_compiler compiler = {program->kernels,
                                          program->precision,
                                          program->across_batch ? 1 : program->threads,
                                          schedule->points * schedule->batch,
+                                         members,
                                          &program->tables,
                                          scratch};
     RAPEL_NEW(program->stages, &program->tables, schedule->count);
@@ -111,6 +116,7 @@ typedef void member_task(const rapel_program *program, const void *context,
 
 typedef struct {
     const rapel_program *program;
+    const rapel_cpu_decomposition *in_lanes; /* comes before the task, or NULL */
     const rapel_arrays *arrays;
     member_task *task;
     const void *context;
@@ -132,19 +138,29 @@ static void run_thread(const void *context, int rank, int size) {
             rapel_member_arrays(work->arrays, &program->member_strides, member, program->precision);
         moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
         if (member > members.begin) rapel_team_wait(&team);
+        if (work->in_lanes && (member - members.begin) % program->kernels->lanes == 0)
+            program->kernels->decompose_members(work->in_lanes, &moved, &program->member_strides,
+                                                members.end - member, &team);
         work->task(program, work->context, &moved, &team);
     }
 }
 
-static void for_each_member(const rapel_program *program, const rapel_arrays *arrays,
-                            member_task *task, const void *context) {
-    rapel_in_parallel(program->threads, run_thread, &(job){program, arrays, task, context});
+static void for_each_member(const job *work) {
+    rapel_in_parallel(work->program->threads, run_thread, work);
+}
+
+static const rapel_cpu_decomposition *stage_in_lanes(const rapel_program *program) {
+    const rapel_cpu_stage *first = program->stages;
+    return program->stage_count > 0 && first->spec.kind == RAPEL_STAGE_DECOMPOSE &&
+                   first->decomposition.members.used
+               ? &first->decomposition
+               : NULL;
 }
 
 static void solve_member(const rapel_program *program, const void *context,
                          const rapel_arrays *arrays, const rapel_team *team) {
     (void)context;
-    for (int i = 0; i < program->stage_count; i++) {
+    for (int i = stage_in_lanes(program) ? 1 : 0; i < program->stage_count; i++) {
         if (i > 0) rapel_team_wait(team);
         rapel_cpu_run_stage(&program->stages[i], program->kernels, program->precision, arrays,
                             team);
@@ -155,7 +171,7 @@ static rapel_status solve(rapel_program *program, const rapel_call *call) {
     if (call->arrays.offset && !program->reports_offset)
         memset(call->arrays.offset, 0,
                (size_t)(program->batch * rapel_real_size(program->precision)));
-    for_each_member(program, &call->arrays, solve_member, NULL);
+    for_each_member(&(job){program, stage_in_lanes(program), &call->arrays, solve_member, NULL});
     return RAPEL_OK;
 }
 
@@ -169,7 +185,7 @@ static void apply_member(const rapel_program *program, const void *context,
 static rapel_status apply(rapel_program *program, double lambda, const rapel_walls *walls,
                           const rapel_call *call) {
     program->stencil.lambda = lambda;
-    for_each_member(program, &call->arrays, apply_member, walls);
+    for_each_member(&(job){program, NULL, &call->arrays, apply_member, walls});
     return RAPEL_OK;
 }
 

@@ -102,6 +102,11 @@ double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {
     const bool cached = rapel_view_points(&work->u) * element <= 1 << 19;
     const model m = {work, lanes, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
     if (work->by_gaps) return gaps_cost(&m);
-    return (work->reduces ? reduction_cost(&m) : fourier_cost(&m)) +
+    const double with_members =
+        !work->reduces && rapel_cpu_takes_members(rapel_view_points(&work->u), work->batch,
+                                                  (int)lanes, target->precision)
+            ? 0.6
+            : 1;
+    return (work->reduces ? reduction_cost(&m) : with_members * fourier_cost(&m)) +
            work->matrix_products / (double)lanes;
 }

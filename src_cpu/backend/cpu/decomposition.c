@@ -102,12 +102,15 @@ static rapel_workspace_size lay_out_workspace(const rapel_cpu_compiler *compiler
     const int64_t vector = compiler->kernels->lanes * rapel_real_size(compiler->precision);
     const int64_t line = n * (int64_t)sizeof(double);
     rapel_workspace_size size = {0};
-    stage->careful_values_at = rapel_workspace_take(&size.shared, rapel_size_times(careful, line));
+    const int64_t members = stage->members.used ? compiler->kernels->lanes : 1;
+    stage->careful_values_at =
+        rapel_workspace_take(&size.shared, rapel_size_times(careful, members * line));
     if (careful > stage->spec.singular) {
         const int64_t ways = careful >= RAPEL_CAREFUL_WAYS ? RAPEL_CAREFUL_WAYS : 1;
         stage->line_at =
             rapel_workspace_take(&size.own, ways * RAPEL_CAREFUL_SCRATCH_PER_POINT * line);
     }
+    if (stage->members.used) return size;
     if (stage->spec.transforms > 0) {
         stage->carries_at =
             rapel_workspace_take(&size.shared, stage->segments * stage->layer_vectors * vector);
@@ -134,11 +137,15 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
         .spec = *spec,
         .stays_in_cache = compiler->points < cached_bytes / rapel_real_size(compiler->precision)};
     divide_modes(compiler, stage);
+    stage->members.used = spec->transforms > 0 && !spec->has_gains && !spec->cut &&
+                          rapel_cpu_takes_members(rapel_view_points(&spec->target),
+                                                  compiler->members, lanes, compiler->precision);
     RAPEL_TRY(plan_transforms(compiler, stage));
     RAPEL_TRY(list_careful_modes(compiler, stage, &careful));
     *workspace = lay_out_workspace(compiler, stage, careful);
+    if (stage->members.used) RAPEL_TRY(rapel_cpu_compile_members(compiler, stage, workspace));
     if (spec->has_gaps) RAPEL_TRY(rapel_cpu_compile_gaps(compiler, stage, workspace));
-    if (spec->transforms > 0) {
+    if (spec->transforms > 0 && !stage->members.used) {
         const rapel_pivot_request request = {.chain = &spec->chain,
                                              .precision = compiler->precision,
                                              .group_count = stage->planes * stage->row_blocks *

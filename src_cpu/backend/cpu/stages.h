@@ -10,7 +10,8 @@ typedef struct {
     const rapel_kernels *kernels;
     rapel_precision precision;
     int team_size;
-    int64_t points; /* of the whole batch */
+    int64_t points;  /* of the whole batch */
+    int64_t members; /* that a thread could solve side by side */
     rapel_arena *arena, *scratch;
 } rapel_cpu_compiler;
 
@@ -44,6 +45,9 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              rapel_cpu_decomposition *stage,
                                              rapel_workspace_size *workspace);
 
+bool rapel_cpu_takes_members(int64_t points, int64_t members, int lanes, rapel_precision precision);
+rapel_status rapel_cpu_compile_members(const rapel_cpu_compiler *compiler,
+                                       rapel_cpu_decomposition *stage, rapel_workspace_size *size);
 rapel_status rapel_cpu_compile_gaps(const rapel_cpu_compiler *compiler,
                                     rapel_cpu_decomposition *stage, rapel_workspace_size *size);
 
