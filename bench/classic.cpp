@@ -96,9 +96,10 @@ bool has_settled(const std::vector<double> &before, const std::vector<double> &n
     return true;
 }
 
-void run_iteration(benchmark::State &state, Mesh mesh, rapel_iteration_parameters parameters) {
-    rapel_iteration *iteration = nullptr;
-    if (rapel_iteration_create(&iteration, &mesh.grid, nullptr, nullptr, &parameters) != RAPEL_OK)
+void run_iteration(benchmark::State &state, Mesh mesh, rapel_classic_parameters parameters) {
+    rapel_classic_iteration *iteration = nullptr;
+    if (rapel_classic_iteration_create(&iteration, &mesh.grid, nullptr, nullptr, &parameters) !=
+        RAPEL_OK)
         return fail(state, rapel_last_error());
     const int cycle = std::max(parameters.cycle, 1);
     int steps[examples];
@@ -111,11 +112,11 @@ void run_iteration(benchmark::State &state, Mesh mesh, rapel_iteration_parameter
         // The first step starts from zeros, which the test does not look at.
         for (int calm = -1; calm < cycle; calm = has_settled(before, u) ? calm + 1 : 0) {
             before = u;
-            rapel_iteration_step(iteration, step++, mesh.f.data(), u.data());
+            rapel_classic_iteration_step(iteration, step++, mesh.f.data(), u.data());
         }
     });
     state.counters["steps"] = (steps[0] + steps[1] + steps[2] + steps[3]) / 4.0;
-    rapel_iteration_destroy(iteration);
+    rapel_classic_iteration_destroy(iteration);
 }
 
 void add_mesh(const std::string &column, rapel_classic_grid grid) {
@@ -125,8 +126,8 @@ void add_mesh(const std::string &column, rapel_classic_grid grid) {
     add("buneman_1970", run_direct, RAPEL_BUNEMAN, false);
     add("decomposition_by_matrices", run_direct, RAPEL_FOURIER, true);
     add("decomposition_by_fft", run_direct, RAPEL_FOURIER, false);
-    add("adi", run_iteration, rapel_iteration_parameters{RAPEL_ADI, 4, 0, 0});
-    add("sor", run_iteration, rapel_iteration_parameters{RAPEL_SOR, 0, 0, 0});
+    add("adi", run_iteration, rapel_classic_parameters{RAPEL_ADI, 4, 0, 0});
+    add("sor", run_iteration, rapel_classic_parameters{RAPEL_SOR, 0, 0, 0});
 }
 
 } // namespace

@@ -55,12 +55,12 @@ void run_solve(benchmark::State &state, const Shape &shape, const rapel_options 
 
 void time_solve(const Shape &shape, const std::string &name, rapel_method method,
                 rapel_precision precision = RAPEL_F64,
-                rapel_tridiagonal_engine engine = RAPEL_TRIDIAGONAL_AUTO) {
+                rapel_tridiagonal_solver engine = RAPEL_TRIDIAGONAL_AUTO) {
     rapel_options options{};
     options.memory = RAPEL_DEVICE;
     options.method = method;
     options.precision = precision;
-    options.tridiagonal = engine;
+    options.tridiagonal_solver = engine;
     add_timing(shape, name, [=](benchmark::State &state) {
         (precision == RAPEL_F32 ? run_solve<float> : run_solve<double>)(state, shape, options);
     })->UseManualTime();

@@ -9,8 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define RAPEL_VERSION_MAJOR 0
-#define RAPEL_VERSION_MINOR 1
+#define RAPEL_VERSION_MAJOR 1
+#define RAPEL_VERSION_MINOR 0
 #define RAPEL_VERSION_PATCH 0
 
 #if defined(__GNUC__)
@@ -164,7 +164,7 @@ typedef enum {
 typedef enum {
     RAPEL_TRIDIAGONAL_AUTO, /* rapel's own kernels, and cuSPARSE where pivoting is needed */
     RAPEL_CUSPARSE          /* cuSPARSE's gtsv2 family throughout */
-} rapel_tridiagonal_engine;
+} rapel_tridiagonal_solver;
 
 /* For options.device, in which zero means the calling thread's current device. */
 #define RAPEL_DEVICE_NUMBER(number) ((number) + 1)
@@ -186,12 +186,11 @@ typedef struct {
     int check_finite; /* nonzero: each solve first looks for NaN and infinity in its input */
     int levels; /* of reduction in RAPEL_FACR, from 1 to 6, or as many as the grid has room for */
     int device; /* RAPEL_DEVICE_NUMBER(i); default: the current one */
-    rapel_tridiagonal_engine tridiagonal;
-    int callers_workspace; /* nonzero: a CUDA plan holds no workspace, and each solve is given one
-                            */
-    /* The most of RAPEL_CONJUGATE_GRADIENTS; default 1000. The number of RAPEL_HOSKINS; default: as
-     * many as reach rounding error. */
-    int iterations;
+    rapel_tridiagonal_solver tridiagonal_solver;
+    int callers_workspace; /* nonzero: a CUDA plan takes args.workspace, and holds none */
+    /* Of RAPEL_CONJUGATE_GRADIENTS; default 1000. RAPEL_HOSKINS takes them all; by default, as many
+     * as reach rounding error. */
+    int max_iterations;
     rapel_approach approach;
     double tolerance; /* of an iteration's relative residual; default: down to rounding error */
     rapel_progress_callback progress; /* used only while the plan is being created */
@@ -270,7 +269,7 @@ RAPEL_API rapel_status rapel_device_get_info_sized(int number, rapel_device_info
                                                    size_t info_size);
 
 /* For a binding's own checks: makes `message` this thread's last error, and returns `status`. */
-RAPEL_API rapel_status rapel_refuse(rapel_status status, const char *message);
+RAPEL_API rapel_status rapel_set_last_error(rapel_status status, const char *message);
 
 /* ---- Plans ---- */
 
@@ -355,16 +354,16 @@ static inline rapel_status rapel_axis_fast_size(const rapel_axis *axis, int64_t 
 
 /* ---- Devices ---- */
 
-/* That the CUDA back end can use. If none, rapel_last_error says why. */
+/* The devices that the CUDA back end can use, numbered from zero. If there are none,
+ * rapel_last_error says why. */
 RAPEL_API int rapel_device_count(void);
 
 static inline rapel_status rapel_device_get_info(int number, rapel_device_info *info) {
     return rapel_device_get_info_sized(number, info, sizeof(rapel_device_info));
 }
 
-/* Waits for a stream, for callers that have no CUDA runtime to ask. `device` is as in the options.
- */
-RAPEL_API rapel_status rapel_device_wait(int device, void *stream);
+/* Waits for a stream, for callers that have no CUDA runtime to ask. -1 is the current device. */
+RAPEL_API rapel_status rapel_device_wait(int number, void *stream);
 
 /* ---- Messages and names ---- */
 

@@ -35,34 +35,35 @@ typedef enum {
     RAPEL_TWO_LINE_CHEBYSHEV,
     RAPEL_REDUCED_SOR, /* on pairs of diagonals of the cyclically reduced equations */
     RAPEL_ADI          /* Peaceman and Rachford's, with Wachspress's parameters */
-} rapel_iteration_method;
+} rapel_classic_iteration_method;
 
 typedef struct {
-    rapel_iteration_method method;
+    rapel_classic_iteration_method method;
     int cycle;     /* steps of RAPEL_RICHARDSON or RAPEL_ADI: a power of two; zero: chosen */
     double radius; /* of the method's point or block Jacobi matrix; zero: estimated */
     double omega;  /* of SOR, RAPEL_RICHARDSON_SECOND or RAPEL_JACOBI; zero: the best */
-} rapel_iteration_parameters;
+} rapel_classic_parameters;
 
-typedef struct rapel_iteration rapel_iteration;
+typedef struct rapel_classic_iteration rapel_classic_iteration;
 
 /* Where `mask` is zero, u keeps its value too. c must not be positive. Either may be NULL. The
  * parameters that were left zero and that the method uses are filled in. */
-RAPEL_API rapel_status rapel_iteration_create(rapel_iteration **iteration,
-                                              const rapel_classic_grid *grid, const uint8_t *mask,
-                                              const double *c,
-                                              rapel_iteration_parameters *parameters);
-RAPEL_API void rapel_iteration_destroy(rapel_iteration *iteration);
+RAPEL_API rapel_status rapel_classic_iteration_create(rapel_classic_iteration **iteration,
+                                                      const rapel_classic_grid *grid,
+                                                      const uint8_t *mask, const double *c,
+                                                      rapel_classic_parameters *parameters);
+RAPEL_API void rapel_classic_iteration_destroy(rapel_classic_iteration *iteration);
 
 /* Improves u by one full iteration. Steps count from zero, which starts a method's sequence anew.
  */
-RAPEL_API rapel_status rapel_iteration_step(rapel_iteration *iteration, int step, const double *f,
-                                            double *u);
+RAPEL_API rapel_status rapel_classic_iteration_step(rapel_classic_iteration *iteration, int step,
+                                                    const double *f, double *u);
 
 /* Steps from zero until the residual's 2-norm is at most `tolerance` times the right side's. If
  * `limit` steps do not suffice, it fails and leaves the last iterate in u. `steps` may be NULL. */
-RAPEL_API rapel_status rapel_iteration_solve(rapel_iteration *iteration, const double *f, double *u,
-                                             double tolerance, int limit, int *steps);
+RAPEL_API rapel_status rapel_classic_iteration_solve(rapel_classic_iteration *iteration,
+                                                     const double *f, double *u, double tolerance,
+                                                     int limit, int *steps);
 
 /* ---- Direct methods for laplacian(u) = f ---- */
 
@@ -93,12 +94,12 @@ RAPEL_API rapel_status rapel_classic_separable(int64_t nx, const rapel_tridiagon
 typedef enum {
     RAPEL_SIMPLY_SUPPORTED, /* the edge's data is laplacian(u) */
     RAPEL_CLAMPED           /* it is the outward normal derivative of u */
-} rapel_plate_edge;
+} rapel_classic_edge;
 
 /* laplacian(laplacian(u)) = f on 13 points. The outermost nodes of `edge_data` are read; it may be
  * NULL, for zeros. */
 RAPEL_API rapel_status rapel_classic_biharmonic(const rapel_classic_grid *grid,
-                                                rapel_plate_edge edge, const double *edge_data,
+                                                rapel_classic_edge edge, const double *edge_data,
                                                 const double *f, double *u);
 
 /* Detyna's point cyclic reduction for laplacian(u) + lambda u, on a square of 2^k + 1 nodes a side.

@@ -27,9 +27,10 @@ RAPEL_API rapel_status rapel_mpi_plan_create_sized(rapel_plan **plan, MPI_Comm c
                                                    size_t problem_size, size_t axis_size,
                                                    const rapel_options *options,
                                                    size_t options_size);
-RAPEL_API rapel_status rapel_mpi_suggest_sized(rapel_mpi_part *part, size_t part_size,
-                                               const rapel_problem *problem, size_t problem_size,
-                                               size_t axis_size, int ranks, int rank);
+RAPEL_API rapel_status rapel_mpi_suggest_part_sized(rapel_mpi_part *part, size_t part_size,
+                                                    const rapel_problem *problem,
+                                                    size_t problem_size, size_t axis_size,
+                                                    int ranks, int rank);
 /* The first with a handle from Fortran. */
 RAPEL_API rapel_status rapel_mpi_plan_create_fortran(rapel_plan **plan, int communicator,
                                                      const rapel_mpi_part *part, size_t part_size,
@@ -50,10 +51,10 @@ static inline rapel_status rapel_mpi_plan_create(rapel_plan **plan, MPI_Comm com
 }
 
 /* The part for `rank` that moves the least data: a slab, while there are enough planes. */
-static inline rapel_status rapel_mpi_suggest(rapel_mpi_part *part, const rapel_problem *problem,
-                                             int ranks, int rank) {
-    return rapel_mpi_suggest_sized(part, sizeof(rapel_mpi_part), problem, sizeof(rapel_problem),
-                                   sizeof(rapel_axis), ranks, rank);
+static inline rapel_status
+rapel_mpi_suggest_part(rapel_mpi_part *part, const rapel_problem *problem, int ranks, int rank) {
+    return rapel_mpi_suggest_part_sized(part, sizeof(rapel_mpi_part), problem,
+                                        sizeof(rapel_problem), sizeof(rapel_axis), ranks, rank);
 }
 
 #ifdef __cplusplus

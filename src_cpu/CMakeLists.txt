@@ -57,7 +57,8 @@ function(rapel_add_kernels isa vector_bytes)
 endfunction()
 
 rapel_add_kernels(baseline 16)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+if(RAPEL_WIDE_VECTORS AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  target_compile_definitions(rapel_host PRIVATE RAPEL_WIDE_VECTORS)
   rapel_add_kernels(avx2 32 -mavx2 -mfma -mtune=haswell)
   rapel_add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
     -mprefer-vector-width=512)

@@ -89,8 +89,9 @@ rapel_status compile_cusparse_roots(Builder &builder, Reduction &stage, const do
         const int64_t systems = stage.steps[i].root_works * planes * builder.members;
         if (systems == 0) continue;
         if (rapel_size_times(systems, length) > INT32_MAX)
-            return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                              "tridiagonal: cuSPARSE takes at most 2^31 - 1 points in a call");
+            return RAPEL_FAIL(
+                RAPEL_ERROR_UNSUPPORTED,
+                "tridiagonal_solver: cuSPARSE takes at most 2^31 - 1 points in a call");
         size_t bytes = 0;
         RAPEL_CUDA_TRY(cusparseDgtsv2StridedBatch_bufferSizeExt, builder.context.sparse, length,
                        nullptr, nullptr, nullptr, nullptr, static_cast<int>(systems), length,

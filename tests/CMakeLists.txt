@@ -6,7 +6,7 @@ find_package(Python3 REQUIRED)
 add_library(test_support STATIC
   support/arrays.c support/equations.c support/fields.c support/general_axes.c
   support/oracle_matrix.c support/oracle_spectral.c support/region_equations.c
-  support/regions.c support/trial.c)
+  support/regions.c support/samples.c support/trial.c)
 rapel_configure_target(test_support)
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(test_support PUBLIC
@@ -52,6 +52,7 @@ rapel_test_program(region
   region/shapes.c)
 rapel_test_program(refusals api/refusals.c)
 rapel_test_program(without_cuda api/without_cuda.c)
+rapel_test_program(threads api/threads.c)
 rapel_test_program(queries api/queries.c)
 rapel_test_program(rounding rounding.c)
 
@@ -77,9 +78,6 @@ function(rapel_methods_to_test result precision slow)
   set(${result} ${methods} PARENT_SCOPE)
 endfunction()
 
-foreach(method ${methods})
-  rapel_test(api allocation ${method} cpu)
-endforeach()
 # Likewise the sanitizers give each program one instruction set, and each precision all in turn.
 macro(rapel_cpu_tests program)
   foreach(isa ${instruction_sets})
@@ -105,12 +103,15 @@ foreach(precision f64 f32)
     rapel_test(cpu reduction cpu ${precision})
   endif()
 endforeach()
-rapel_test(api allocation auto cpu)
+rapel_test(api allocation)
+rapel_test(api threads)
 if(TARGET rapel_classic)
   rapel_test_program(classic
     classic/main.c classic/direct.c classic/iterations.c classic/other_equations.c)
   target_link_libraries(classic PRIVATE rapel_classic)
   rapel_test(classic classic)
+  target_link_libraries(allocation PRIVATE rapel_classic_objects)
+  target_compile_definitions(allocation PRIVATE WITH_CLASSIC)
 endif()
 rapel_test(api refusals)
 rapel_test(api without_cuda)

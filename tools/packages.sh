@@ -8,11 +8,13 @@ test_packages=("${demo_packages[@]}" g++ gfortran libcmocka-dev liblapacke-dev l
 if command -v nvcc >/dev/null; then test_packages+=(libboost-context-dev); fi
 python_packages=("${build_packages[@]}" python3 python3-venv)
 bench_packages=("${build_packages[@]}" g++ libfftw3-dev libbenchmark-dev libhypre-dev
-    libfftw3-mpi-dev openmpi-bin python3)
+    libfftw3-mpi-dev openmpi-bin python3 python3-venv)
 check_packages=("${test_packages[@]}" libbenchmark-dev libhypre-dev libfftw3-mpi-dev
     python3-venv clang-format clang-tidy
     libomp-dev gcovr)
-all_packages=("${check_packages[@]}")
+port_packages=("${test_packages[@]}" clang libclang-rt-dev libomp-dev abigail-tools
+    gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+all_packages=("${check_packages[@]}" "${port_packages[@]}")
 
 has_command() {
     command -v "$1" >/dev/null
@@ -45,6 +47,10 @@ has_package() {
     # clang-tidy cannot read GCC's omp.h.
     libomp-dev) ! has_command dpkg || dpkg -s libomp-dev &>/dev/null ;;
     libclang-rt-dev) echo 'int main(void) { return 0; }' | clang -fsanitize=address -x c - -o /dev/null &>/dev/null ;;
+    abigail-tools) has_command abidiff ;;
+    gcc-aarch64-linux-gnu) has_command aarch64-linux-gnu-gcc ;;
+    libc6-dev-arm64-cross) CC=aarch64-linux-gnu-gcc has_header gnu/stubs-lp64.h ;;
+    qemu-user) has_command qemu-aarch64 ;;
     *) has_command "$1" ;;
     esac
 }

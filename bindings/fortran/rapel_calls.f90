@@ -135,7 +135,7 @@ module rapel_calls
             import
             type(c_ptr), value :: plan
         end subroutine c_plan_destroy
-        integer(c_int) function c_refuse(status, message) bind(c, name="rapel_refuse")
+        integer(c_int) function c_refuse(status, message) bind(c, name="rapel_set_last_error")
             import
             integer(c_int), value :: status
             character(kind=c_char), intent(in) :: message(*)

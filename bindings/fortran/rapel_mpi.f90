@@ -25,7 +25,7 @@ module rapel_mpi
         end function rapel_mpi_c_create
         integer(c_int) function rapel_mpi_c_suggest(part, part_size, problem, problem_size, &
             axis_size, &
-                ranks, rank) bind(c, name="rapel_mpi_suggest_sized")
+                ranks, rank) bind(c, name="rapel_mpi_suggest_part_sized")
             import
             type(rapel_mpi_part), intent(out) :: part
             type(rapel_problem), intent(in) :: problem
@@ -50,11 +50,11 @@ contains
         plan = rapel_plan(plan%handle, problem%dims, chosen%precision, part%n)
     end function rapel_mpi_plan_create
 
-    integer function rapel_mpi_suggest(part, problem, ranks, rank) result(status)
+    integer function rapel_mpi_suggest_part(part, problem, ranks, rank) result(status)
         type(rapel_mpi_part), intent(out) :: part
         type(rapel_problem), intent(in) :: problem
         integer, intent(in) :: ranks, rank
         status = rapel_mpi_c_suggest(part, c_sizeof(part), problem, c_sizeof(problem), &
             c_sizeof(problem%axis(1)), ranks, rank)
-    end function rapel_mpi_suggest
+    end function rapel_mpi_suggest_part
 end module rapel_mpi

@@ -44,10 +44,10 @@ contains
         status = c_device_get_info_sized(number, info, c_sizeof(info))
     end function rapel_device_get_info
 
-    integer function rapel_device_wait(device, stream) result(status)
-        integer, intent(in) :: device
+    integer function rapel_device_wait(number, stream) result(status)
+        integer, intent(in) :: number
         type(c_ptr), intent(in), optional :: stream
-        status = c_device_wait(device, or_null(stream))
+        status = c_device_wait(number, or_null(stream))
     end function rapel_device_wait
 
     function text_at(address) result(text)

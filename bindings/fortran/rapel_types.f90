@@ -96,8 +96,8 @@ module rapel_types
         integer(c_int) :: precision = 0, method = 0, backend = 0, memory = 0, threads = 0
         integer(c_int64_t) :: batch = 0
         type(rapel_layout) :: f_layout = rapel_layout(), u_layout = rapel_layout()
-        integer(c_int) :: isa = 0, check_finite = 0, levels = 0, device = 0, tridiagonal = 0
-        integer(c_int) :: callers_workspace = 0, iterations = 0, approach = 0
+        integer(c_int) :: isa = 0, check_finite = 0, levels = 0, device = 0, tridiagonal_solver = 0
+        integer(c_int) :: callers_workspace = 0, max_iterations = 0, approach = 0
         real(c_double) :: tolerance = 0
         type(c_funptr) :: progress = c_null_funptr
         type(c_ptr) :: progress_context = c_null_ptr

@@ -66,6 +66,13 @@ rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_
                 RAPEL_ERROR_ARGUMENT,
                 "lambda: %g times the squared spacing of axis[%d] is out of range for %s", lambda,
                 axis, precision_name(precision));
+    grid->lambda = 0;
+    /* The constant in u is the mean of f over lambda. */
+    if (lambda != 0 && rapel_grid_is_singular(grid) &&
+        sqrt(fabs(lambda)) * fmin(1, grid->axis[0].spacing) < 1 / widest)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "lambda: %g is too small for %s, since no side holds u; use zero", lambda,
+                          precision_name(precision));
     grid->lambda = lambda;
     RAPEL_TRY(rapel_check_lambda_support(grid));
     return rapel_grid_is_separable(grid) ? rapel_grid_check_resonance(grid) : RAPEL_OK;
@@ -88,13 +95,14 @@ rapel_status rapel_check_options(const rapel_options *options) {
                           RAPEL_MOST_FACR_LEVELS);
     if (options->levels > 0 && options->method != RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
-    RAPEL_CHECK_ENUM(options->tridiagonal, RAPEL_CUSPARSE, "", "tridiagonal");
+    RAPEL_CHECK_ENUM(options->tridiagonal_solver, RAPEL_CUSPARSE, "", "tridiagonal_solver");
     RAPEL_CHECK_ENUM(options->approach, RAPEL_CONJUGATE_GRADIENTS, "", "approach");
-    if (options->iterations < 0 || (options->iterations > 100 && options->method == RAPEL_HOSKINS))
+    if (options->max_iterations < 0 ||
+        (options->max_iterations > 100 && options->method == RAPEL_HOSKINS))
         return RAPEL_FAIL(
             RAPEL_ERROR_ARGUMENT,
-            "iterations: is %d, but must not be negative, nor above 100 for RAPEL_HOSKINS",
-            options->iterations);
+            "max_iterations: is %d, but must not be negative, nor above 100 for RAPEL_HOSKINS",
+            options->max_iterations);
     if (!(options->tolerance >= 0 && options->tolerance < 1))
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "tolerance: is %g, but must be below 1, or 0 for rounding error",

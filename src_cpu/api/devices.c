@@ -9,10 +9,14 @@ int rapel_device_count(void) {
                : 0;
 }
 
+static rapel_status check_number(int number, int least) {
+    if (number >= least && number < INT32_MAX) return RAPEL_OK;
+    return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "number: %d is no device's number", number);
+}
+
 rapel_status rapel_device_get_info_sized(int number, rapel_device_info *info, size_t info_size) {
     if (!info) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "info: is NULL");
-    if (number < 0 || number == INT32_MAX)
-        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "number: %d is no device's number", number);
+    RAPEL_TRY(check_number(number, 0));
     const rapel_cuda_module *module = NULL;
     rapel_device_info found = {0};
     RAPEL_TRY(rapel_load_cuda_module(&module));
@@ -21,10 +25,11 @@ rapel_status rapel_device_get_info_sized(int number, rapel_device_info *info, si
     return RAPEL_OK;
 }
 
-rapel_status rapel_device_wait(int device, void *stream) {
+rapel_status rapel_device_wait(int number, void *stream) {
     const rapel_cuda_module *module = NULL;
-    if (device < 0) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "device: must not be negative");
+    int device = 0;
+    RAPEL_TRY(check_number(number, -1));
     RAPEL_TRY(rapel_load_cuda_module(&module));
-    RAPEL_TRY(module->choose_device(device, &device));
+    RAPEL_TRY(module->choose_device(RAPEL_DEVICE_NUMBER(number), &device));
     return module->backend->wait(device, stream);
 }

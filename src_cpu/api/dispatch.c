@@ -41,10 +41,10 @@ static rapel_status wanted_backend(const rapel_options *options, rapel_backend *
                 "memory: the CPU backend cannot reach RAPEL_DEVICE arrays; use RAPEL_CUDA");
         *backend = RAPEL_CUDA;
     }
-    if (options->tridiagonal == RAPEL_CUSPARSE) {
+    if (options->tridiagonal_solver == RAPEL_CUSPARSE) {
         if (*backend == RAPEL_CPU)
             return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
-                              "tridiagonal: RAPEL_CUSPARSE needs the backend RAPEL_CUDA");
+                              "tridiagonal_solver: RAPEL_CUSPARSE needs the backend RAPEL_CUDA");
         *backend = RAPEL_CUDA;
     }
     if (*backend != RAPEL_BACKEND_AUTO) return RAPEL_OK;

@@ -7,7 +7,7 @@ const char *rapel_last_error(void) {
     return rapel_message();
 }
 
-rapel_status rapel_refuse(rapel_status status, const char *message) {
+rapel_status rapel_set_last_error(rapel_status status, const char *message) {
     if (message != rapel_message()) rapel_set_message("%s", message ? message : "");
     return status;
 }

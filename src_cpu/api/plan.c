@@ -53,7 +53,7 @@ rapel_status rapel_compile_box(rapel_plan *plan, const rapel_grid *grid,
 static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
     if (plan->box.target.with_cusparse)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
-                          "tridiagonal: a block system takes only the default engine");
+                          "tridiagonal_solver: a block system takes only the default one");
     if (plan->options.method == RAPEL_FOURIER || plan->options.method >= RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "method: %s needs the modes of a grid; a block system takes "
@@ -149,12 +149,13 @@ static rapel_status read_description(rapel_plan **result, const rapel_descriptio
                   ? rapel_check_block_shape(system, options->precision, &plan->grid)
                   : rapel_check_problem(problem, options->precision, &plan->arena, &plan->grid));
     plan->box.options = options;
-    plan->box.target = (rapel_target){.precision = options->precision,
-                                      .threads = options->threads,
-                                      .estimating = given->estimating,
-                                      .device = options->device,
-                                      .with_cusparse = options->tridiagonal == RAPEL_CUSPARSE,
-                                      .callers_workspace = options->callers_workspace};
+    plan->box.target =
+        (rapel_target){.precision = options->precision,
+                       .threads = options->threads,
+                       .estimating = given->estimating,
+                       .device = options->device,
+                       .with_cusparse = options->tridiagonal_solver == RAPEL_CUSPARSE,
+                       .callers_workspace = options->callers_workspace};
     return rapel_check_approach(options, &plan->grid);
 }
 

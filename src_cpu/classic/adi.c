@@ -8,12 +8,12 @@
 
 #include <math.h>
 
-static int64_t stride_of(const rapel_iteration *it, int axis) {
+static int64_t stride_of(const rapel_classic_iteration *it, int axis) {
     return axis == 0 ? 1 : it->nx;
 }
 
 /* That of the longest unbroken line. */
-static double least_eigenvalue(const rapel_iteration *it, int axis) {
+static double least_eigenvalue(const rapel_classic_iteration *it, int axis) {
     double *lengths = it->work[0];
     double longest = 1;
     RAPEL_FOR_INNER (it, p) {
@@ -38,11 +38,11 @@ static void find_shifts(double low, double high, int count, double *shifts) {
     }
 }
 
-static double *pivots_of(const rapel_iteration *it, int step, int axis) {
+static double *pivots_of(const rapel_classic_iteration *it, int step, int axis) {
     return it->pivots + (2 * (step % it->parameters.cycle) + axis) * it->nx * it->ny;
 }
 
-rapel_status rapel_prepare_adi(rapel_iteration *it) {
+rapel_status rapel_prepare_adi(rapel_classic_iteration *it) {
     const double low = fmin(least_eigenvalue(it, 0), least_eigenvalue(it, 1));
     const double high = 4 * fmax(it->link[0], it->link[1]);
     int *cycle = &it->parameters.cycle;
@@ -65,7 +65,7 @@ rapel_status rapel_prepare_adi(rapel_iteration *it) {
 }
 
 /* Inverse pivots are zero where u is given, which cuts the lines there. */
-void rapel_step_adi(const rapel_iteration *it, int step, const double *f, double *u) {
+void rapel_step_adi(const rapel_classic_iteration *it, int step, const double *f, double *u) {
     double *change = it->work[1];
     for (int axis = 0; axis < 2; axis++) {
         const double *pivots = pivots_of(it, step, axis);

@@ -91,7 +91,7 @@ static rapel_status find_moments(rapel_classic_call *call, const plate *p, const
 }
 
 typedef struct {
-    rapel_plate_edge kind;
+    rapel_classic_edge kind;
     const double *data;
 } support;
 
@@ -113,7 +113,7 @@ static rapel_status solve(rapel_classic_call *call, const void *more) {
     return bend(&p, moments, call->f, call->u);
 }
 
-rapel_status rapel_classic_biharmonic(const rapel_classic_grid *grid, rapel_plate_edge edge,
+rapel_status rapel_classic_biharmonic(const rapel_classic_grid *grid, rapel_classic_edge edge,
                                       const double *edge_data, const double *f, double *u) {
     return rapel_classic_run(grid, 3, f, u, solve, &(support){edge, edge_data});
 }

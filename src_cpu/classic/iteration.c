@@ -6,11 +6,11 @@
 #include <inttypes.h>
 #include <math.h>
 
-static bool is_simultaneous(rapel_iteration_method method) {
+static bool is_simultaneous(rapel_classic_iteration_method method) {
     return method <= RAPEL_CHEBYSHEV && method != RAPEL_GAUSS_SEIDEL;
 }
 
-static rapel_status check_parameters(const rapel_iteration_parameters *given) {
+static rapel_status check_parameters(const rapel_classic_parameters *given) {
     if (!given) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "parameters: is NULL");
     if ((unsigned)given->method > RAPEL_ADI)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "method: %d is not one of its values",
@@ -27,7 +27,8 @@ static rapel_status check_parameters(const rapel_iteration_parameters *given) {
     return RAPEL_OK;
 }
 
-static rapel_status write_equations(rapel_iteration *it, const uint8_t *mask, const double *c) {
+static rapel_status write_equations(rapel_classic_iteration *it, const uint8_t *mask,
+                                    const double *c) {
     RAPEL_NEW(it->diagonal, &it->arena, it->nx * it->ny);
     RAPEL_NEW(it->per_diagonal, &it->arena, it->nx * it->ny);
     for (int i = 0; i < 3; i++) RAPEL_NEW(it->work[i], &it->arena, it->nx * it->ny);
@@ -43,9 +44,9 @@ static rapel_status write_equations(rapel_iteration *it, const uint8_t *mask, co
     return RAPEL_OK;
 }
 
-static rapel_status complete_parameters(rapel_iteration *it) {
-    rapel_iteration_parameters *own = &it->parameters;
-    const rapel_iteration_method method = own->method;
+static rapel_status complete_parameters(rapel_classic_iteration *it) {
+    rapel_classic_parameters *own = &it->parameters;
+    const rapel_classic_iteration_method method = own->method;
     if (method == RAPEL_ADI) return rapel_prepare_adi(it);
     if (method >= RAPEL_TWO_LINE_SOR)
         RAPEL_TRY(rapel_prepare_lines(it, method == RAPEL_REDUCED_SOR));
@@ -61,28 +62,28 @@ static rapel_status complete_parameters(rapel_iteration *it) {
     return RAPEL_OK;
 }
 
-rapel_status rapel_iteration_create(rapel_iteration **iteration, const rapel_classic_grid *grid,
-                                    const uint8_t *mask, const double *c,
-                                    rapel_iteration_parameters *parameters) {
+rapel_status rapel_classic_iteration_create(rapel_classic_iteration **iteration,
+                                            const rapel_classic_grid *grid, const uint8_t *mask,
+                                            const double *c, rapel_classic_parameters *parameters) {
     if (!iteration) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "iteration: is NULL");
     *iteration = NULL;
     RAPEL_TRY(rapel_classic_check(grid, 3));
     RAPEL_TRY(check_parameters(parameters));
     rapel_arena arena = {0};
-    rapel_iteration *it = NULL;
+    rapel_classic_iteration *it = NULL;
     RAPEL_NEW(it, &arena, 1);
     const rapel_float_mode mode = rapel_float_mode_enter(false);
-    *it = (rapel_iteration){arena,
-                            *parameters,
-                            grid->nx,
-                            grid->ny,
-                            {1 / (grid->dx * grid->dx), 1 / (grid->dy * grid->dy)},
-                            .relax = rapel_relax_points};
+    *it = (rapel_classic_iteration){arena,
+                                    *parameters,
+                                    grid->nx,
+                                    grid->ny,
+                                    {1 / (grid->dx * grid->dx), 1 / (grid->dy * grid->dy)},
+                                    .relax = rapel_relax_points};
     rapel_status status = write_equations(it, mask, c);
     if (status == RAPEL_OK) status = complete_parameters(it);
     rapel_float_mode_leave(mode);
     if (status != RAPEL_OK) {
-        rapel_iteration_destroy(it);
+        rapel_classic_iteration_destroy(it);
         return status;
     }
     *parameters = it->parameters;
@@ -90,11 +91,11 @@ rapel_status rapel_iteration_create(rapel_iteration **iteration, const rapel_cla
     return RAPEL_OK;
 }
 
-void rapel_iteration_destroy(rapel_iteration *iteration) {
+void rapel_classic_iteration_destroy(rapel_classic_iteration *iteration) {
     if (iteration) rapel_arena_release(&iteration->arena);
 }
 
-static rapel_status check_call(const rapel_iteration *it, int step, const double *f,
+static rapel_status check_call(const rapel_classic_iteration *it, int step, const double *f,
                                const double *u) {
     if (!it) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "iteration: is NULL");
     if (step < 0) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "step, limit: must not be negative");
@@ -103,10 +104,10 @@ static rapel_status check_call(const rapel_iteration *it, int step, const double
     return rapel_classic_check_arrays(f, u);
 }
 
-rapel_status rapel_iteration_step(rapel_iteration *iteration, int step, const double *f,
-                                  double *u) {
+rapel_status rapel_classic_iteration_step(rapel_classic_iteration *iteration, int step,
+                                          const double *f, double *u) {
     RAPEL_TRY(check_call(iteration, step, f, u));
-    const rapel_iteration_method method = iteration->parameters.method;
+    const rapel_classic_iteration_method method = iteration->parameters.method;
     const rapel_float_mode mode = rapel_float_mode_enter(true);
     (method == RAPEL_ADI       ? rapel_step_adi
      : is_simultaneous(method) ? rapel_step_simultaneously
@@ -115,14 +116,14 @@ rapel_status rapel_iteration_step(rapel_iteration *iteration, int step, const do
     return RAPEL_OK;
 }
 
-static double residual_norm(const rapel_iteration *it, const double *f, const double *u) {
+static double residual_norm(const rapel_classic_iteration *it, const double *f, const double *u) {
     double squares = 0;
     RAPEL_FOR_INNER (it, p) squares += pow(rapel_defect(it, f, u, p), 2);
     return sqrt(squares);
 }
 
-rapel_status rapel_iteration_solve(rapel_iteration *iteration, const double *f, double *u,
-                                   double tolerance, int limit, int *steps) {
+rapel_status rapel_classic_iteration_solve(rapel_classic_iteration *iteration, const double *f,
+                                           double *u, double tolerance, int limit, int *steps) {
     RAPEL_TRY(check_call(iteration, limit, f, u));
     if (!(tolerance > 0)) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "tolerance: must be positive");
     double *given = iteration->work[2];
@@ -140,6 +141,6 @@ rapel_status rapel_iteration_solve(rapel_iteration *iteration, const double *f, 
             return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
                               "limit: after %d steps the residual is %.2g, not %.2g", step,
                               residual, tolerance);
-        RAPEL_TRY(rapel_iteration_step(iteration, step, f, u));
+        RAPEL_TRY(rapel_classic_iteration_step(iteration, step, f, u));
     }
 }

@@ -12,14 +12,14 @@
 
 enum { MOST_STEPS = 4000, LOOK_EVERY = 8 };
 
-static double energy(const rapel_iteration *it, const double *zeros, const double *a,
+static double energy(const rapel_classic_iteration *it, const double *zeros, const double *a,
                      const double *b) {
     double sum = 0;
     RAPEL_FOR_INNER (it, p) sum -= a[p] * rapel_defect(it, zeros, b, p);
     return sum;
 }
 
-static void smooth(const rapel_iteration *it, const double *zeros, double *error) {
+static void smooth(const rapel_classic_iteration *it, const double *zeros, double *error) {
     for (int half = 0; half < 3; half++) it->relax(it, half % 2, 1, zeros, error);
 }
 
@@ -32,7 +32,7 @@ static double largest_eigenvalue(const double *diagonal, const double *beside, i
     return work[count - 1];
 }
 
-static double run_lanczos(const rapel_iteration *it, double *memory) {
+static double run_lanczos(const rapel_classic_iteration *it, double *memory) {
     const int64_t points = it->nx * it->ny;
     const double *zeros = memory;
     double *older = memory + points;
@@ -62,7 +62,7 @@ static double run_lanczos(const rapel_iteration *it, double *memory) {
     return estimate;
 }
 
-rapel_status rapel_estimate_radius(rapel_iteration *it) {
+rapel_status rapel_estimate_radius(rapel_classic_iteration *it) {
     rapel_arena scratch = {0};
     double *memory = NULL;
     RAPEL_NEW(memory, &scratch, 4 * (it->nx * it->ny + MOST_STEPS));

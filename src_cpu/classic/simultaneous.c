@@ -24,8 +24,9 @@ static int64_t zero_at(int64_t step, int64_t cycle) {
     return step % 2 == 0 ? parent : 2 * cycle - parent;
 }
 
-void rapel_step_simultaneously(const rapel_iteration *it, int step, const double *f, double *u) {
-    const rapel_iteration_parameters *own = &it->parameters;
+void rapel_step_simultaneously(const rapel_classic_iteration *it, int step, const double *f,
+                               double *u) {
+    const rapel_classic_parameters *own = &it->parameters;
     double length = own->method == RAPEL_JACOBI ? own->omega : 1;
     double omega = 1;
     if (own->method == RAPEL_RICHARDSON)

@@ -2,8 +2,8 @@
  * Each is the same for points and for blocks, whose two colours depend only on each other. */
 #include "classic/iteration.h"
 
-void rapel_relax_points(const rapel_iteration *it, int colour, double omega, const double *f,
-                        double *u) {
+void rapel_relax_points(const rapel_classic_iteration *it, int colour, double omega,
+                        const double *f, double *u) {
     const bool all = colour == RAPEL_ALL_COLOURS;
     for (int64_t j = 1; j < it->ny - 1; j++)
         for (int64_t p = j * it->nx + (all ? 1 : 2 - (j + colour) % 2); p < (j + 1) * it->nx - 1;
@@ -11,8 +11,9 @@ void rapel_relax_points(const rapel_iteration *it, int colour, double omega, con
             u[p] += omega * it->per_diagonal[p] * rapel_defect(it, f, u, p);
 }
 
-void rapel_step_successively(const rapel_iteration *it, int step, const double *f, double *u) {
-    const rapel_iteration_method method = it->parameters.method;
+void rapel_step_successively(const rapel_classic_iteration *it, int step, const double *f,
+                             double *u) {
+    const rapel_classic_iteration_method method = it->parameters.method;
     double omega = method == RAPEL_SOR_SHELDON && step == 0 ? 1 : it->parameters.omega;
     if (method == RAPEL_GAUSS_SEIDEL || method == RAPEL_SOR || method == RAPEL_TWO_LINE_SOR) {
         it->relax(it, RAPEL_ALL_COLOURS, omega, f, u);

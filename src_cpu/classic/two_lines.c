@@ -8,11 +8,11 @@
 
 enum { BAND = 3, ODD = 1 };
 
-static double link_between(const rapel_iteration *it, int64_t p, int64_t q) {
+static double link_between(const rapel_classic_iteration *it, int64_t p, int64_t q) {
     return rapel_abs(p - q) == 1 ? it->link[0] : rapel_abs(p - q) == it->nx ? it->link[1] : 0;
 }
 
-static double entry(const rapel_iteration *it, bool reduced, int64_t p, int64_t q) {
+static double entry(const rapel_classic_iteration *it, bool reduced, int64_t p, int64_t q) {
     const int64_t around[] = {p - 1, p + 1, p - it->nx, p + it->nx};
     double value = p == q ? it->diagonal[p] : -link_between(it, p, q);
     for (int k = 0; k < 4 && reduced; k++)
@@ -21,8 +21,8 @@ static double entry(const rapel_iteration *it, bool reduced, int64_t p, int64_t 
     return value;
 }
 
-static void relax_blocks(const rapel_iteration *it, int colour, double omega, const double *f,
-                         double *u) {
+static void relax_blocks(const rapel_classic_iteration *it, int colour, double omega,
+                         const double *f, double *u) {
     const rapel_line_blocks *blocks = &it->blocks;
     const bool all = colour == RAPEL_ALL_COLOURS;
     double *change = it->work[0];
@@ -39,15 +39,16 @@ static void relax_blocks(const rapel_iteration *it, int colour, double omega, co
     }
 }
 
-static void relax_reduced(const rapel_iteration *it, int colour, double omega, const double *f,
-                          double *u) {
+static void relax_reduced(const rapel_classic_iteration *it, int colour, double omega,
+                          const double *f, double *u) {
     if (colour == 0) rapel_relax_points(it, ODD, 1, f, u);
     relax_blocks(it, colour, omega, f, u);
     rapel_relax_points(it, ODD, 1, f, u);
 }
 
 /* A block starts at row or diagonal `line`. */
-static int list_block(const rapel_iteration *it, bool reduced, int64_t line, int64_t *points) {
+static int list_block(const rapel_classic_iteration *it, bool reduced, int64_t line,
+                      int64_t *points) {
     int count = 0;
     for (int64_t k = 0; k < 2 * it->nx; k++) {
         const int64_t i = k / 2 + (reduced ? k % 2 : 0);
@@ -58,7 +59,7 @@ static int list_block(const rapel_iteration *it, bool reduced, int64_t line, int
     return count;
 }
 
-rapel_status rapel_prepare_lines(rapel_iteration *it, bool reduced) {
+rapel_status rapel_prepare_lines(rapel_classic_iteration *it, bool reduced) {
     rapel_line_blocks *blocks = &it->blocks;
     const int64_t end = reduced ? it->nx + it->ny : it->ny;
     int64_t first = reduced ? end : 1;

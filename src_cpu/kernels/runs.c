@@ -3,6 +3,11 @@
 #include "kernels/kernels.h"
 #include "kernels/vector.h"
 
+/* Sanitizers' checks and calls to the maths library keep some of these loops scalar. */
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 /* Apart from the loop, in which a struct would be given a copy in memory for each lane. */
 SPECIALISED void add_visit(const rapel_pass *pass, rapel_pass_kind kind,
                            const rapel_segment *segment, int64_t j, double *first, double *second,

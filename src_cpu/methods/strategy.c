@@ -129,7 +129,7 @@ static rapel_status choose_for_wide(const rapel_grid *grid, const rapel_options 
             RAPEL_ERROR_UNSUPPORTED,
             "method: RAPEL_HOSKINS needs each axis to be definite by itself; RAPEL_SCHUR does not");
     strategy->method = named == RAPEL_METHOD_AUTO ? RAPEL_SCHUR : named;
-    strategy->iterations = options->iterations;
+    strategy->iterations = options->max_iterations;
     return RAPEL_OK;
 }
 

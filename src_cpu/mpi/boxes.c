@@ -172,9 +172,9 @@ rapel_status rapel_lay_out(rapel_distribution *d, bool prefers_swapped[3]) {
     return RAPEL_OK;
 }
 
-rapel_status rapel_mpi_suggest_sized(rapel_mpi_part *part, size_t part_size,
-                                     const rapel_problem *problem, size_t problem_size,
-                                     size_t axis_size, int ranks, int rank) {
+rapel_status rapel_mpi_suggest_part_sized(rapel_mpi_part *part, size_t part_size,
+                                          const rapel_problem *problem, size_t problem_size,
+                                          size_t axis_size, int ranks, int rank) {
     rapel_problem own = {0};
     RAPEL_TRY(rapel_read_problem(&own, problem, problem_size, axis_size));
     if (!part) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "part: is NULL");

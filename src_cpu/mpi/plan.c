@@ -19,7 +19,7 @@ static rapel_status check_support(const rapel_plan *plan) {
         refusal = "order: over MPI it must be 2, without free sides";
     if (rapel_grid_scales_data(grid)) refusal = "boundary: over MPI, an angle must be closed";
     if (rapel_grid_unknowns(grid) == 0) refusal = "axis[].n: all points are on Dirichlet walls";
-    if (options->method > RAPEL_FOURIER || options->tridiagonal != RAPEL_TRIDIAGONAL_AUTO)
+    if (options->method > RAPEL_FOURIER || options->tridiagonal_solver != RAPEL_TRIDIAGONAL_AUTO)
         refusal = "method: over MPI it is RAPEL_FOURIER, with the default tridiagonal engine";
     if (options->backend == RAPEL_CUDA && options->memory == RAPEL_HOST)
         refusal = "memory: over MPI, CUDA takes only device arrays";

@@ -105,10 +105,11 @@ static rapel_status is_noise(const iteration *it, double norm, bool *noise) {
 
 static rapel_status explain_failure(const iteration *it, double residual, double tolerance) {
     if (it->iterations >= it->limit)
-        return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
-                          "iterations: after %d the residual is %.2g, not %.2g; allow more, or a "
-                          "larger tolerance",
-                          it->iterations, residual, tolerance);
+        return RAPEL_FAIL(
+            RAPEL_ERROR_NOT_CONVERGED,
+            "max_iterations: after %d the residual is %.2g, not %.2g; allow more, or a "
+            "larger tolerance",
+            it->iterations, residual, tolerance);
     return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
                       "tolerance: the residual stalls at %.2g after %d iterations, above %.2g; "
                       "rounding allows no less on this grid, or the problem is nearly singular",
@@ -123,7 +124,7 @@ rapel_status rapel_iterate(rapel_region *region, const rapel_member *member, voi
                              : region->domain.precision == RAPEL_F32 ? 1e-6
                                                                      : 1e-13;
     iteration it = {region, member, solution,
-                    .limit = options->iterations > 0 ? options->iterations : 1000};
+                    .limit = options->max_iterations > 0 ? options->max_iterations : 1000};
     double raw = 0;
     RAPEL_TRY(rapel_load_right_side(region, member, member->f, member->f, false));
     RAPEL_TRY(rapel_norm(region, region->right, &it.unit, &raw));

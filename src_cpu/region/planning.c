@@ -159,8 +159,8 @@ static rapel_status change_coefficients(rapel_region *region, const void *k, con
 
 static rapel_status fill(rapel_region *region, const rapel_problem *problem) {
     RAPEL_TRY(rapel_region_fill_store(region));
-    RAPEL_TRY(
-        rapel_reserve_batch(region, region->callers->batch, region->callers->has_coefficients));
+    if (region->callers->has_coefficients)
+        RAPEL_TRY(rapel_reserve_batch(region, region->callers->batch, true));
     if (region->staged)
         RAPEL_TRY(rapel_arena_bulk(&region->arena, rapel_grid_points(region->callers),
                                    rapel_real_size(region->domain.precision), &region->bounce));

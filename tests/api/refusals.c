@@ -37,6 +37,9 @@ static void bad_problems(void **state) {
             "axis[1]: a periodic side");
     REFUSED(problem.lambda = NAN, RAPEL_ERROR_ARGUMENT, "lambda");
     REFUSED(problem.lambda = -1e300, RAPEL_ERROR_ARGUMENT, "lambda");
+    REFUSED(
+        (problem.axis[0] = problem.axis[1], problem.lambda = 1e-40, options.precision = RAPEL_F32),
+        RAPEL_ERROR_ARGUMENT, "lambda: 1e-40 is too small");
     REFUSED(problem.order = 3, RAPEL_ERROR_ARGUMENT, "order");
     REFUSED(problem.geometry = (rapel_geometry)9, RAPEL_ERROR_ARGUMENT, "geometry");
 }
@@ -92,7 +95,7 @@ static void bad_geometries_and_orders(void **state) {
     REFUSED(problem.k = zeros, RAPEL_ERROR_ARGUMENT, "k: must be positive");
     REFUSED(problem.k = (const char *)zeros + 1, RAPEL_ERROR_ARGUMENT, "k: is not aligned");
     REFUSED(options.tolerance = NAN, RAPEL_ERROR_ARGUMENT, "tolerance");
-    REFUSED(options.iterations = -1, RAPEL_ERROR_ARGUMENT, "iterations");
+    REFUSED(options.max_iterations = -1, RAPEL_ERROR_ARGUMENT, "iterations");
 }
 
 static void bad_options(void **state) {

@@ -77,7 +77,7 @@ static void bad_calls_leave_u_alone(void **state) {
                   "corner_i");
     require_error(rapel_classic_point_reduction(&problem.grid, 0, f, NULL, u),
                   RAPEL_ERROR_UNSUPPORTED, "square");
-    require_error(rapel_classic_biharmonic(&problem.grid, (rapel_plate_edge)2, NULL, f, u),
+    require_error(rapel_classic_biharmonic(&problem.grid, (rapel_classic_edge)2, NULL, f, u),
                   RAPEL_ERROR_ARGUMENT, "edge");
     require_error(
         rapel_classic_separable(4, &(rapel_tridiagonal){0}, 4, &(rapel_tridiagonal){0}, f, u),

@@ -16,21 +16,21 @@ static const uint8_t *octagon(void) {
 }
 
 /* Bijlsma's experiment. */
-static int count_steps(rapel_iteration_parameters parameters, double tolerance, double *norm) {
+static int count_steps(rapel_classic_parameters parameters, double tolerance, double *norm) {
     static const double f[POINTS];
     double u[POINTS];
     const uint8_t *mask = octagon();
-    rapel_iteration *it = NULL;
-    require_ok(rapel_iteration_create(&it, &octagon_grid, mask, NULL, &parameters));
+    rapel_classic_iteration *it = NULL;
+    require_ok(rapel_classic_iteration_create(&it, &octagon_grid, mask, NULL, &parameters));
     for (int p = 0; p < POINTS; p++) u[p] = mask[p];
     int step = 0;
     for (; (*norm = largest(u, POINTS)) >= tolerance && step < 10000; step++)
-        require_ok(rapel_iteration_step(it, step, f, u));
-    rapel_iteration_destroy(it);
+        require_ok(rapel_classic_iteration_step(it, step, f, u));
+    rapel_classic_iteration_destroy(it);
     return step;
 }
 
-static rapel_iteration_parameters parameters_of(const char *name, double value) {
+static rapel_classic_parameters parameters_of(const char *name, double value) {
     static const char *const names[] = {[RAPEL_SOR] = "point_sor",
                                         [RAPEL_SOR_RED_BLACK] = "point_sor_red_black",
                                         [RAPEL_CYCLIC_CHEBYSHEV] = "point_cyclic_chebyshev",
@@ -41,8 +41,8 @@ static rapel_iteration_parameters parameters_of(const char *name, double value) 
                                         [RAPEL_ADI] = "adi"};
     int method = 0;
     while (method < COUNT(names) && !(names[method] && strcmp(names[method], name) == 0)) method++;
-    return (rapel_iteration_parameters){method, value > 2 ? (int)value : 0, value < 1 ? value : 0,
-                                        value > 1 && value < 2 ? value : 0};
+    return (rapel_classic_parameters){method, value > 2 ? (int)value : 0, value < 1 ? value : 0,
+                                      value > 1 && value < 2 ? value : 0};
 }
 
 static void the_published_counts(void **state) {
@@ -72,23 +72,23 @@ static void sheldons_start(void **state) {
     const int counts[] = {30, 42, 56, 77, 95};
     double norm = 0;
     for (int i = 0; i < COUNT(counts); i++)
-        assert_int_equal(count_steps((rapel_iteration_parameters){RAPEL_SOR_SHELDON, .omega = 1.87},
+        assert_int_equal(count_steps((rapel_classic_parameters){RAPEL_SOR_SHELDON, .omega = 1.87},
                                      pow(10, -1 - i), &norm),
                          counts[i]);
 }
 
-static rapel_iteration_parameters estimated(rapel_iteration_method method,
-                                            const rapel_classic_grid *grid, const uint8_t *mask) {
-    rapel_iteration_parameters parameters = {method};
-    rapel_iteration *it = NULL;
-    require_ok(rapel_iteration_create(&it, grid, mask, NULL, &parameters));
-    rapel_iteration_destroy(it);
+static rapel_classic_parameters estimated(rapel_classic_iteration_method method,
+                                          const rapel_classic_grid *grid, const uint8_t *mask) {
+    rapel_classic_parameters parameters = {method};
+    rapel_classic_iteration *it = NULL;
+    require_ok(rapel_classic_iteration_create(&it, grid, mask, NULL, &parameters));
+    rapel_classic_iteration_destroy(it);
     return parameters;
 }
 
 static void the_best_parameters_are_found(void **state) {
     (void)state;
-    const rapel_iteration_parameters point = estimated(RAPEL_SOR, &octagon_grid, octagon());
+    const rapel_classic_parameters point = estimated(RAPEL_SOR, &octagon_grid, octagon());
     assert_true(fabs(point.radius - 0.997284) < 1e-6 && fabs(point.omega - 1.86279) < 1e-5);
     /* From the dense block Jacobi matrices. Bijlsma tuned omega to 1.75 and 1.69. */
     assert_true(fabs(estimated(RAPEL_TWO_LINE_SOR, &octagon_grid, octagon()).omega - 1.744559) <
@@ -112,7 +112,7 @@ static void rates_of_convergence(void **state) {
                             [RAPEL_CHEBYSHEV] = accelerated};
     for (int method = 0; method < COUNT(rates); method++) {
         double norms[2];
-        const rapel_iteration_parameters parameters = {method, .cycle = 64};
+        const rapel_classic_parameters parameters = {method, .cycle = 64};
         const int steps =
             count_steps(parameters, method < RAPEL_RICHARDSON ? 1e-4 : 1e-42, &norms[1]) -
             count_steps(parameters, 1e-2, &norms[0]);
@@ -134,16 +134,16 @@ static void every_method_solves_with_a_mask_and_c(void **state) {
     }
     for (int i = 0; i < COUNT(grids) * (RAPEL_ADI + 1); i++) {
         known problem = make_known(grids[i % COUNT(grids)], mask, c);
-        rapel_iteration_parameters parameters = {i / COUNT(grids)};
-        rapel_iteration *it = NULL;
+        rapel_classic_parameters parameters = {i / COUNT(grids)};
+        rapel_classic_iteration *it = NULL;
         int steps = -1;
-        require_ok(rapel_iteration_create(&it, &problem.grid, mask, c, &parameters));
-        require_error(rapel_iteration_solve(it, problem.f, problem.u, 1e-13, 0, &steps),
+        require_ok(rapel_classic_iteration_create(&it, &problem.grid, mask, c, &parameters));
+        require_error(rapel_classic_iteration_solve(it, problem.f, problem.u, 1e-13, 0, &steps),
                       RAPEL_ERROR_NOT_CONVERGED, "after 0 steps");
-        require_ok(rapel_iteration_solve(it, problem.f, problem.u, 1e-13, 1000, &steps));
+        require_ok(rapel_classic_iteration_solve(it, problem.f, problem.u, 1e-13, 1000, &steps));
         require(steps > 0 && error_of(&problem) < 1e-11, "method %d: error %g", parameters.method,
                 error_of(&problem));
-        rapel_iteration_destroy(it);
+        rapel_classic_iteration_destroy(it);
         free_known(&problem);
     }
 }
@@ -152,21 +152,23 @@ static void bad_iterations(void **state) {
     (void)state;
     const rapel_classic_grid grid = {3, 3, 1, 1};
     double values[9] = {[4] = 1};
-    rapel_iteration *it = NULL;
+    rapel_classic_iteration *it = NULL;
 #define CREATE(c, ...)                                                                             \
-    rapel_iteration_create(&it, &grid, NULL, c, &(rapel_iteration_parameters){__VA_ARGS__})
-    require_error(CREATE(NULL, (rapel_iteration_method)99), RAPEL_ERROR_ARGUMENT, "method");
+    rapel_classic_iteration_create(&it, &grid, NULL, c, &(rapel_classic_parameters){__VA_ARGS__})
+    require_error(CREATE(NULL, (rapel_classic_iteration_method)99), RAPEL_ERROR_ARGUMENT, "method");
     require_error(CREATE(NULL, RAPEL_ADI, 3), RAPEL_ERROR_ARGUMENT, "cycle");
     require_error(CREATE(NULL, RAPEL_SOR, .omega = 2), RAPEL_ERROR_ARGUMENT, "omega");
     require_error(CREATE(NULL, RAPEL_SOR, .radius = NAN), RAPEL_ERROR_ARGUMENT, "radius");
     require_error(CREATE(values, RAPEL_SOR), RAPEL_ERROR_ARGUMENT, "c[4]");
     assert_null(it);
     require_ok(CREATE(NULL, RAPEL_SOR));
-    require_error(rapel_iteration_step(it, 0, values, values), RAPEL_ERROR_ARGUMENT, "u: is f");
-    require_error(rapel_iteration_step(it, 0, NULL, values), RAPEL_ERROR_ARGUMENT, "f: is NULL");
-    require_error(rapel_iteration_solve(it, (double[9]){[4] = NAN}, values, 1e-3, 5, NULL),
+    require_error(rapel_classic_iteration_step(it, 0, values, values), RAPEL_ERROR_ARGUMENT,
+                  "u: is f");
+    require_error(rapel_classic_iteration_step(it, 0, NULL, values), RAPEL_ERROR_ARGUMENT,
+                  "f: is NULL");
+    require_error(rapel_classic_iteration_solve(it, (double[9]){[4] = NAN}, values, 1e-3, 5, NULL),
                   RAPEL_ERROR_NOT_FINITE, "NaN");
-    rapel_iteration_destroy(it);
+    rapel_classic_iteration_destroy(it);
 }
 
 int run_iterations(void) {

@@ -45,7 +45,7 @@ static void a_plate_returns_the_u_of_its_13_point_equations(void **state) {
     (void)state;
     const rapel_classic_grid grid = {17, 12, 0.1, 0.14};
     known wide = make_known((rapel_classic_grid){19, 14, grid.dx, grid.dy}, NULL, NULL);
-    for (rapel_plate_edge edge = RAPEL_SIMPLY_SUPPORTED; edge <= RAPEL_CLAMPED; edge++) {
+    for (rapel_classic_edge edge = RAPEL_SIMPLY_SUPPORTED; edge <= RAPEL_CLAMPED; edge++) {
         known plate = make_known(grid, NULL, NULL);
         double data[17 * 12];
         for (int64_t p = 0; p < plate.points; p++) {
@@ -71,7 +71,7 @@ static void a_plate_returns_the_u_of_its_13_point_equations(void **state) {
 static void a_loaded_square_plate(void **state) {
     (void)state;
     const double centres[] = {[RAPEL_SIMPLY_SUPPORTED] = 0.00406235, [RAPEL_CLAMPED] = 0.00126532};
-    for (rapel_plate_edge edge = RAPEL_SIMPLY_SUPPORTED; edge <= RAPEL_CLAMPED; edge++) {
+    for (rapel_classic_edge edge = RAPEL_SIMPLY_SUPPORTED; edge <= RAPEL_CLAMPED; edge++) {
         double got[2];
         for (int64_t i = 0, n = 65; i < 2; i++, n = 129) {
             const double h = 1 / (double)(n - 1);

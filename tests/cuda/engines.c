@@ -2,7 +2,7 @@
 
 static void cusparse_solves_with_every_method(void **state) {
     (void)state;
-    variant.tridiagonal = RAPEL_CUSPARSE;
+    variant.tridiagonal_solver = RAPEL_CUSPARSE;
     for (variant.method = RAPEL_FOURIER; variant.method <= RAPEL_FACR; variant.method++)
         for (int kind = 0; kind < AXIS_KINDS; kind++)
             for (int n = 1; n <= 13; n += n < 3 ? 1 : 5) {
@@ -20,13 +20,13 @@ static void cusparse_needs_the_device(void **state) {
     (void)state;
     const rapel_problem problem = {1, {axis_of(DD, 8, 1)}};
     rapel_plan_info info;
-    require_ok(
-        rapel_plan_estimate(&info, &problem, &(rapel_options){.tridiagonal = RAPEL_CUSPARSE}));
+    require_ok(rapel_plan_estimate(&info, &problem,
+                                   &(rapel_options){.tridiagonal_solver = RAPEL_CUSPARSE}));
     assert_int_equal(info.backend, RAPEL_CUDA);
-    require_error(
-        rapel_plan_estimate(&info, &problem,
-                            &(rapel_options){.backend = RAPEL_CPU, .tridiagonal = RAPEL_CUSPARSE}),
-        RAPEL_ERROR_ARGUMENT, "tridiagonal");
+    require_error(rapel_plan_estimate(
+                      &info, &problem,
+                      &(rapel_options){.backend = RAPEL_CPU, .tridiagonal_solver = RAPEL_CUSPARSE}),
+                  RAPEL_ERROR_ARGUMENT, "tridiagonal_solver");
 }
 
 /* A team holds 2048 points in registers. */

@@ -1,5 +1,6 @@
 /* What takes the emulator's help: making calls fail, and seeing what a solve asks for. */
 #include "cuda/cuda_tests.h"
+#include "support/samples.h"
 
 #include <control.h>
 
@@ -33,11 +34,12 @@ static void staged_copies_overlap_the_solves(void **state) {
     free_fields(&input);
 }
 
-typedef rapel_status attempt(trial *run);
+typedef rapel_status attempt(void *context);
 
 static array coefficients[2];
 
-static rapel_status plan_and_destroy(trial *run) {
+static rapel_status plan_and_destroy(void *context) {
+    const trial *run = context;
     rapel_plan *plan = NULL;
     rapel_problem problem = run->input->problem;
     problem.k = array_pointer(&coefficients[0]);
@@ -48,15 +50,16 @@ static rapel_status plan_and_destroy(trial *run) {
     return status;
 }
 
-static rapel_status solve(trial *run) {
+static rapel_status solve(void *context) {
+    trial *run = context;
     return rapel_solve(run->plan, array_pointer(&run->f), trial_u(run), &run->args);
 }
 
-static void fail_each_call(trial *run, attempt *call) {
+static void fail_each_call(void *context, attempt *call) {
     for (int64_t failing = 1;; failing++) {
         const int64_t resources = emulator_get_statistics().resources;
         emulator_fail_call(failing);
-        const rapel_status status = call(run);
+        const rapel_status status = call(context);
         const bool failed = emulator_has_failed_call();
         emulator_fail_call(0);
         assert_int_equal(emulator_get_statistics().resources, resources);
@@ -65,8 +68,9 @@ static void fail_each_call(trial *run, attempt *call) {
             return;
         }
         require((status == RAPEL_ERROR_MEMORY || status == RAPEL_ERROR_DEVICE) &&
-                    strstr(rapel_last_error(), "device: "),
-                "call %d: %s", (int)failing, rapel_status_name(status));
+                    (strstr(rapel_last_error(), "device: ") ||
+                     strstr(rapel_last_error(), "host memory")),
+                "call %d: %s; %s", (int)failing, rapel_status_name(status), rapel_last_error());
     }
 }
 
@@ -88,6 +92,32 @@ static void each_call_fails_in_turn_and_nothing_leaks(void **state) {
         free_fields(&input);
     }
     assert_int_equal(emulator_get_statistics().resources, resources);
+}
+
+static rapel_status plan_sample_and_destroy(void *sample) {
+    rapel_plan *plan = NULL;
+    const rapel_status status = plan_sample(&plan, sample);
+    if (!emulator_has_failed_call()) emulator_fail_call(0);
+    rapel_plan_destroy(plan);
+    return status;
+}
+
+static void every_kind_of_plan_fails_cleanly_and_solves_without_allocating(void **state) {
+    (void)state;
+    static double u[SAMPLE_VALUES];
+    if (variant.precision != RAPEL_F64) skip();
+    for (int which = 0; which < SAMPLE_KINDS; which++) {
+        sample_kind sample = sample_of_kind(which, RAPEL_CUDA);
+        rapel_plan *plan = NULL;
+        if (sample.problem.order > 6) continue; /* wide stencils are the CPU's */
+        sample.options.tolerance = 0.05;
+        require_ok(plan_sample(&plan, &sample));
+        const int64_t allocations = emulator_get_statistics().allocations;
+        require_ok(rapel_solve(plan, sample_right_side(), u, NULL));
+        assert_int_equal(emulator_get_statistics().allocations, allocations);
+        rapel_plan_destroy(plan);
+        fail_each_call(&sample, plan_sample_and_destroy);
+    }
 }
 
 static void a_failed_change_of_lambda_leaves_the_plan_working(void **state) {
@@ -146,6 +176,7 @@ int run_failures(void) {
         cmocka_unit_test_teardown(a_device_solve_only_enqueues, restore_variant),
         cmocka_unit_test_teardown(staged_copies_overlap_the_solves, restore_variant),
         cmocka_unit_test_teardown(each_call_fails_in_turn_and_nothing_leaks, restore_variant),
+        cmocka_unit_test(every_kind_of_plan_fails_cleanly_and_solves_without_allocating),
         cmocka_unit_test_teardown(a_failed_change_of_lambda_leaves_the_plan_working,
                                   restore_variant),
         cmocka_unit_test_teardown(host_arrays_go_to_a_device_only_if_it_pays_and_works,

@@ -6,7 +6,7 @@ enum { BOX_SAMPLES = 9 };
 
 static fields sample_region(int which) {
     variant.method = RAPEL_METHOD_AUTO;
-    variant.tridiagonal = RAPEL_TRIDIAGONAL_AUTO;
+    variant.tridiagonal_solver = RAPEL_TRIDIAGONAL_AUTO;
     fields input = random_fields(&(rapel_problem){2, {axis_of(NN, 8, 8), axis_of(PP, 7, 7)}},
                                  which == ITERATED_SAMPLE ? 1 : 2, true, 4);
     give_mask(&input, NOTCH, which % 2);
@@ -32,7 +32,7 @@ fields sample_plan(int which) {
         {3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL},
         {2, {axis_of(PP, 6, 6), axis_of(NN, 7, 7)}}};
     variant.method = methods[which];
-    variant.tridiagonal = which == BOX_SAMPLES - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
+    variant.tridiagonal_solver = which == BOX_SAMPLES - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
     return random_fields(&problems[which], 3, true, 4);
 }
 

@@ -40,6 +40,7 @@ foreach(kind ${modules})
   add_library(rapel_cuda_${kind} MODULE ${cuda_sources} $<TARGET_OBJECTS:rapel_foundation>)
   rapel_configure_library(rapel_cuda_${kind})
   rapel_emulate(rapel_cuda_${kind})
+  target_link_options(rapel_cuda_${kind} PRIVATE -Wl,--wrap=malloc)
 endforeach()
 
 add_executable(emulated_heat_cuda ${PROJECT_SOURCE_DIR}/examples/heat_cuda.cu)

@@ -84,3 +84,10 @@ int emulator_get_launches(const emulator_launch **launches) {
     *launches = state().launches.data();
     return static_cast<int>(state().launches.size());
 }
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's name
+extern "C" void *__wrap_malloc(size_t size) {
+    const emulator::Lock lock(state().lock);
+    state().statistics.allocations++;
+    return emulator::injected_failure() ? nullptr : std::malloc(size);
+}

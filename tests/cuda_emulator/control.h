@@ -14,7 +14,8 @@ void emulator_set_devices(int count, bool has_driver);
 void emulator_set_memory(int64_t bytes);
 void emulator_set_reverse(bool reverse);
 
-/* Makes the n-th call from now fail, counting those that can; zero for none. */
+/* Makes the n-th call from now fail, counting those that can and the module's own
+ * calls to malloc; zero for none. */
 void emulator_fail_call(int64_t n);
 bool emulator_has_failed_call(void);
 

@@ -103,7 +103,7 @@ static rapel_options read_options(reader *from) {
     options.threads = rare_choice(from, 4);
     options.batch = rare_choice(from, 20);
     options.levels = rare_choice(from, 7);
-    options.iterations = rare_choice(from, 5);
+    options.max_iterations = rare_choice(from, 5);
     options.approach = (rapel_approach)rare_choice(from, RAPEL_CONJUGATE_GRADIENTS + 1);
     options.check_finite = rare_choice(from, 2);
     return options;

@@ -114,7 +114,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (wanted.input.k) problem.k = array_pointer(&k);
     if (wanted.input.c) problem.c = array_pointer(&c);
     rapel_plan *plan = NULL;
-    rapel_refuse(RAPEL_ERROR_ARGUMENT, "");
+    rapel_set_last_error(RAPEL_ERROR_ARGUMENT, "");
     if (succeeds(rapel_plan_create(&plan, &problem, &wanted.options), &wanted))
         solve(plan, &wanted);
     rapel_plan_destroy(plan);

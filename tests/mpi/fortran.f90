@@ -19,7 +19,7 @@ program fortran
     problem = rapel_problem(3, rapel_axis(hi=1, boundary=RAPEL_NEUMANN))
     problem%axis%n = [nx, ny, nz]
     part%n = [nx, ny, 0]
-    if (rank < ranks - 1) call ok(rapel_mpi_suggest(part, problem, ranks - 1, rank))
+    if (rank < ranks - 1) call ok(rapel_mpi_suggest_part(part, problem, ranks - 1, rank))
     first = int(part%first(3))
     n = int(part%n(3))
     call random_number(whole)

@@ -39,7 +39,7 @@ static rapel_problem good_problem(void) {
         rapel_options options = variant;                                                           \
         rapel_mpi_part part;                                                                       \
         rapel_plan *plan = (rapel_plan *)&part;                                                    \
-        require_ok(rapel_mpi_suggest(&part, &problem, ranks, rank));                               \
+        require_ok(rapel_mpi_suggest_part(&part, &problem, ranks, rank));                          \
         if (rank == ranks - 1) (void)(change);                                                     \
         require_error(                                                                             \
             alike(rapel_mpi_plan_create(&plan, MPI_COMM_WORLD, &part, &problem, &options)),        \

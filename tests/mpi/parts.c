@@ -23,7 +23,7 @@ rapel_mpi_part random_part(const rapel_problem *problem, split kind, uint64_t *s
                   : kind == PENCILS ? 1
                                     : -1,
                   random_bits(seed));
-    if (kind == SUGGESTED) require_ok(rapel_mpi_suggest(&part, problem, ranks, rank));
+    if (kind == SUGGESTED) require_ok(rapel_mpi_suggest_part(&part, problem, ranks, rank));
     part.cuda_aware = takes_device_memory;
     return part;
 }

@@ -111,7 +111,7 @@ def test_varying_coefficients(random):
     assert_close(solver(3 * laplacian(exact)), exact, 1e-8)
     assert_close(solver(np.asfortranarray([3 * laplacian(exact)] * 2))[1], exact, 1e-8)
     with pytest.raises(rapel.ConvergenceError, match="iterations"):
-        rapel.solve(f, c=c, iterations=1)
+        rapel.solve(f, c=c, max_iterations=1)
     with pytest.raises(rapel.UnsupportedError, match="without either"):
         rapel.Solver(3).set_coefficients(k=2)
 

@@ -112,7 +112,7 @@ static void running_out_of_iterations_changes_no_array(void **state) {
     run.args.iterations = iterations;
     run.args.residuals = residuals;
     require_error(rapel_solve(run.plan, trial_u(&run), trial_u(&run), &run.args),
-                  RAPEL_ERROR_NOT_CONVERGED, "iterations: after 2");
+                  RAPEL_ERROR_NOT_CONVERGED, "max_iterations: after 2");
     assert_true(iterations[0] == 0 && residuals[0] == 0 && iterations[1] == 2 &&
                 residuals[1] > 0.01);
     read_array(&run.f, after);

@@ -53,7 +53,7 @@ static void check_row(char *line, bool iterated) {
     /* The converged rows hold for the iteration as well. */
     for (int hoskins = iterated; hoskins <= (problem.stencil == RAPEL_WIDE); hoskins++) {
         variant.method = hoskins ? RAPEL_HOSKINS : RAPEL_METHOD_AUTO;
-        variant.iterations = iterated ? (int)strtol(column[MEASURE], NULL, 10) : 0;
+        variant.max_iterations = iterated ? (int)strtol(column[MEASURE], NULL, 10) : 0;
         const errors found = solve_manufactured(&problem, (manufactured){exact, right_side});
         variant = own;
         const bool relative = strcmp(column[MEASURE], "rel") == 0;

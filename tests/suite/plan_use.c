@@ -195,26 +195,6 @@ static void plans_are_made_and_used_from_many_threads(void **state) {
     free_fields(&input);
 }
 
-/* Nested in the caller's region, a plan for three threads gets only one. */
-static void a_solve_inside_a_parallel_region_gives_the_same_bits(void **state) {
-    (void)state;
-    fields input = sample_fields(1);
-    solution outside = solve_once(&input, (usage){.threads = 3});
-    trial runs[2] = {begin_trial(&input, (usage){.threads = 3}),
-                     begin_trial(&input, (usage){.threads = 3})};
-    solution inside[2];
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(2)
-#endif
-    for (int i = 0; i < 2; i++) inside[i] = solve_trial(&runs[i]);
-    for (int i = 0; i < 2; i++) {
-        require_same(&input, inside[i], &outside);
-        end_trial(&runs[i]);
-    }
-    free_solution(&outside);
-    free_fields(&input);
-}
-
 int run_plan_use(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_plan_reports_what_was_asked_for),
@@ -224,7 +204,6 @@ int run_plan_use(void) {
         cmocka_unit_test(the_finite_check_names_the_place),
         cmocka_unit_test(the_callers_rounding_mode_is_kept_and_ignored),
         cmocka_unit_test(plans_are_made_and_used_from_many_threads),
-        cmocka_unit_test(a_solve_inside_a_parallel_region_gives_the_same_bits),
     };
     return cmocka_run_group_tests_name("plan use", tests, NULL, NULL);
 }

@@ -73,7 +73,7 @@ trial arrange_trial(const fields *input, usage how) {
     run.options.f_layout = run.f.layout;
     run.options.u_layout = how.in_place ? run.f.layout : run.own_u.layout;
     if (how.approach) run.options.approach = how.approach;
-    if (how.iterations) run.options.iterations = how.iterations;
+    if (how.iterations) run.options.max_iterations = how.iterations;
     if (how.tolerance > 0) run.options.tolerance = how.tolerance;
     return run;
 }

@@ -89,7 +89,7 @@ class Operands:
 
     def _wait(self, stream: int | None) -> None:
         devices = [view.device for view in self._views if view.device is not None]
-        call("device_wait", max(devices, default=-1) + 1, c_void_p(stream))
+        call("device_wait", max(devices, default=-1), c_void_p(stream))
 
     def before(self) -> None:
         for stream in {view.stream for view in self._views} - {None, self.stream}:

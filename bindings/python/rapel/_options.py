@@ -13,10 +13,10 @@ class Options(TypedDict, total=False):
     approach: Literal["auto", "separable", "capacitance", "conjugate_gradients"]
     backend: Literal["auto", "cpu", "cuda"]
     isa: Literal["auto", "baseline", "avx2", "avx512"]
-    tridiagonal: Literal["auto", "cusparse"]
+    tridiagonal_solver: Literal["auto", "cusparse"]
     threads: int
     levels: int
-    iterations: int
+    max_iterations: int
     tolerance: float
     device: int  # for host arrays on the "cuda" backend; device arrays bring their own
     callers_workspace: bool

@@ -28,7 +28,7 @@ ENUMS = {
     "backend": ("auto", "cpu", "cuda"),
     "memory": ("host", "device"),
     "isa": ("auto", "baseline", "avx2", "avx512"),
-    "tridiagonal": ("auto", "cusparse"),
+    "tridiagonal_solver": ("auto", "cusparse"),
 }
 
 
@@ -90,7 +90,8 @@ class Options(Structure):
         ("precision method backend memory threads", c_int),
         ("batch", c_int64),
         ("f_layout u_layout", Layout),
-        ("isa check_finite levels device tridiagonal callers_workspace iterations approach", c_int),
+        ("isa check_finite levels device tridiagonal_solver callers_workspace", c_int),
+        ("max_iterations approach", c_int),
         ("tolerance", c_double),
         ("progress", ProgressCallback),
         ("progress_context", c_void_p),
