@@ -113,7 +113,10 @@ request read_request(reader *from) {
     request wanted = {.options = read_options(from)};
     rapel_problem problem = {.dims = 1 + byte(from) % 3};
     const int64_t batch = wanted.options.batch > 0 ? wanted.options.batch : 1;
-    for (int64_t axis = 0, room = MOST_POINTS / batch; axis < problem.dims; axis++) {
+    /* Only a large plane is solved by gaps. */
+    const bool large = problem.dims == 2 && byte(from) >= 240;
+    for (int64_t axis = 0, room = (large ? MOST_POINTS_IN_PLANE : MOST_POINTS) / batch;
+         axis < problem.dims; axis++) {
         read_axis(from, room, &problem.axis[axis], wanted.axis_arrays[axis]);
         room = 1 + room / (problem.axis[axis].n + 1);
     }
@@ -125,7 +128,7 @@ request read_request(reader *from) {
     problem.wall_points = rare_choice(from, 14);
     problem.f_is_corrected = rare_choice(from, 2);
     wanted.input = random_fields(&problem, batch, byte(from) % 2, 1);
-    read_region(from, &wanted.input);
+    if (!large) read_region(from, &wanted.input);
     wanted.in_place = byte(from) % 2;
     wanted.options.f_layout = read_layout(from, &wanted.input);
     wanted.options.u_layout =

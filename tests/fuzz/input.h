@@ -3,7 +3,7 @@
 
 #include "support/fields.h"
 
-enum { MOST_POINTS = 2048, AXIS_ARRAYS = 5 };
+enum { MOST_POINTS = 2048, MOST_POINTS_IN_PLANE = 20000, AXIS_ARRAYS = 5 };
 
 typedef struct {
     const uint8_t *bytes;

@@ -4,7 +4,7 @@
 
 typedef struct {
     const rapel_workload *work;
-    int64_t lanes;
+    int64_t lanes, element;
     double stream; /* one pass of a vector through memory, where nothing hides it */
 } model;
 
@@ -54,9 +54,10 @@ static double fourier_cost(const model *m) {
     const double memory = (double)rapel_view_points(&work->u) / (double)m->lanes * m->stream *
                           (work->u.stride[0] == 1 ? 1.7 : 9.4);
     if (n[1] == 1) return memory + row_analysis_cost(m, n[2], both_bundles(m, 0, 2));
-    const double plane_bytes = (double)(n[0] * n[1]) * 8;
+    const double plane_bytes = (double)(n[0] * n[1] * m->element);
     const double strips = vectors(m, n[0]) * (410 + line_cost(m, 1, both_bundles(m, 1, 0)));
-    const double tiles = (plane_bytes > 200000 ? 75 : 27) * (double)rapel_round_up(n[0], m->lanes);
+    const double tiles = (22 + (plane_bytes > 200000 ? 3.5 * m->stream : 0)) *
+                         (double)rapel_round_up(n[0], m->lanes);
     const double blocks = vectors(m, n[1]) * (950 + tiles + line_cost(m, 0, 0));
     return memory + (double)n[2] * (strips + blocks);
 }
@@ -100,7 +101,7 @@ double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {
     const int64_t lanes = rapel_kernels_for(target->isa, target->precision)->lanes;
     const int64_t element = rapel_real_size(target->precision);
     const bool cached = rapel_view_points(&work->u) * element <= 1 << 19;
-    const model m = {work, lanes, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
+    const model m = {work, lanes, element, (cached ? 0.85 : 10) * (double)(lanes * element) / 64};
     if (work->by_gaps) return gaps_cost(&m);
     const double with_members =
         !work->reduces && rapel_cpu_takes_members(rapel_view_points(&work->u), work->batch,

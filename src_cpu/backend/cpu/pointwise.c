@@ -78,12 +78,29 @@ rapel_residual_sums rapel_cpu_measure(const rapel_stencil *stencil, const rapel_
     return total;
 }
 
+/* Adding one to an exponent of all ones carries into the sign. In words, this vectorises. */
+static bool words_are_finite(const char *values, int64_t words, rapel_precision precision) {
+    const bool floats = precision == RAPEL_F32;
+    const uint64_t exponents = floats ? 0x7f8000007f800000 : 0x7ff0000000000000;
+    const uint64_t ones = floats ? 0x0080000000800000 : 0x0010000000000000;
+    uint64_t sums = 0;
+    for (int64_t i = 0; i < words; i++) {
+        uint64_t word = 0;
+        memcpy(&word, values + i * sizeof word, sizeof word);
+        sums |= (word & exponents) + ones;
+    }
+    return (sums & (exponents + ones)) == 0;
+}
+
 int64_t rapel_cpu_find_not_finite(const rapel_view *view, const void *data,
                                   rapel_precision precision) {
     for (int64_t row = 0; row < view->n[1] * view->n[2]; row++) {
         const int64_t first =
             rapel_view_offset(view, (int64_t[]){0, row % view->n[1], row / view->n[1]});
-        for (int64_t i = 0; i < view->n[0]; i++)
+        const int64_t size = rapel_real_size(precision);
+        const int64_t words = view->stride[0] == 1 ? view->n[0] * size / 8 : 0;
+        const bool finite = words_are_finite((const char *)data + first * size, words, precision);
+        for (int64_t i = finite ? words * 8 / size : 0; i < view->n[0]; i++)
             if (!isfinite(rapel_real_get(data, first + i * view->stride[0], precision)))
                 return row * view->n[0] + i;
     }
