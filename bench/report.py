@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970", "packed")
+OTHER_PEERS = ("ducc_thomas", "mkl")
 NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning", "plain_box")
 
 
@@ -70,6 +71,10 @@ def print_table(title: str, by_size: dict[str, Column]) -> None:
     print("|---" * (len(columns) + 1) + "|")
     for solver in dict.fromkeys(solver for column in columns for solver in column):
         print_row(solver, [time_cell(column, solver) for column in columns])
+    for peer in OTHER_PEERS:
+        if all(peer in column and "rapel" in column for column in columns):
+            ratios = [column[peer].nanoseconds / column["rapel"].nanoseconds for column in columns]
+            print_row(f"rapel against {peer}", [f"{ratio:.1f}x" for ratio in ratios])
     if all("auto" in column for column in columns):
         print_row("auto's choice, against the best", [choice_cell(column) for column in columns])
     for solver in ("rapel", "buneman", "buneman_compact", "facr"):

@@ -4,7 +4,7 @@
 #include "scan.cuh"
 
 extern "C" {
-#include "backend/run_steps.h"
+#include "grid/run_steps.h"
 }
 
 namespace rapel {

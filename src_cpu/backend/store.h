@@ -1,7 +1,7 @@
 /* A back end's memory and passes, for solvers that are built around the box's program. */
 #pragma once
 
-#include "backend/run_pass.h"
+#include "grid/run_pass.h"
 
 typedef struct rapel_store rapel_store;
 struct rapel_target;

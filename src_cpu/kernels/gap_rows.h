@@ -12,8 +12,9 @@ enum { BLOCK_ROWS = RAPEL_GAP_PITCH * LANES };
 /* Each lane has a kept row and the gap above it. */
 typedef struct {
     const sweep *s;
-    int64_t first; /* kept row */
-    bool last;     /* it holds the last gap */
+    int64_t first;  /* kept row */
+    bool last;      /* it holds the last gap */
+    bool with_kept; /* otherwise those rows of f are not read: another thread may be writing them */
     const real *f;
     real *u;
     int64_t f_stride, u_stride;
@@ -28,7 +29,7 @@ static inline bool has_face_data(const sweep *s, int axis, int side) {
     return face->weight != 0 && s->arrays->boundary[face->data];
 }
 
-static inline gap_rows gap_rows_at(const sweep *s, int64_t first, real level) {
+static inline gap_rows gap_rows_at(const sweep *s, int64_t first, real level, bool with_kept) {
     const rapel_decomposition *spec = &s->stage->spec;
     const rapel_view *f = &spec->source.view;
     const bool last = first % LANES == 0 && first + LANES >= spec->chain.n;
@@ -36,6 +37,7 @@ static inline gap_rows gap_rows_at(const sweep *s, int64_t first, real level) {
     return (gap_rows){s,
                       first,
                       last,
+                      with_kept,
                       (const real *)s->arrays->array[f->array] + f->origin +
                           first * RAPEL_GAP_PITCH * f->stride[2],
                       s->target + first * spec->target.stride[2],
@@ -80,8 +82,13 @@ static __attribute__((noinline)) void stage_right_sides(const gap_rows *rows, in
     const int64_t f_stride = rows->f_stride;
     const real level = rows->level;
     const real *f = rows->f + i;
-    for (int64_t j = 0; j < present; j++) staged[j] = load_some(f + j * f_stride, count) - level;
-    for (int64_t j = present; j < BLOCK_ROWS; j++) staged[j] = splat(0);
+    const bool with_kept = rows->with_kept;
+    UNROLLED
+    for (int64_t j = 0; j < BLOCK_ROWS; j++) {
+        staged[j] = splat(0);
+        if (j < present && (with_kept || j % RAPEL_GAP_PITCH != 0))
+            staged[j] = load_some(f + j * f_stride, count) - level;
+    }
     add_row_faces(&spec->source, s->arrays, (int64_t[]){i, 0, first},
                   (int64_t[]){count, 1, present}, (real *)staged, (int64_t[]){1, 0, LANES});
     if (rows->last) staged[present - 1] *= (real)rapel_line_weight(across, across->n - 1);

@@ -1,10 +1,10 @@
 /* The vector kernels, built once per precision and instruction set, and the stages they run. */
 #pragma once
 
-#include "backend/run_pass.h"
 #include "fft/transform.h"
 #include "grid/modes.h"
 #include "grid/pivots.h"
+#include "grid/run_pass.h"
 #include "kernels/gap_tables.h"
 #include "kernels/matrices.h"
 #include "kernels/member_tables.h"

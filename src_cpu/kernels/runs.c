@@ -1,5 +1,5 @@
 /* Runs a pass over segments: threads take segments, and lanes take items. */
-#include "backend/run_steps.h"
+#include "grid/run_steps.h"
 #include "kernels/kernels.h"
 #include "kernels/vector.h"
 

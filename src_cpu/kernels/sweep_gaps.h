@@ -5,9 +5,10 @@
 #include "kernels/gaps.h"
 #include "kernels/sweep_rows.h"
 
-static inline gap_solve gap_solve_at(const sweep *s, int64_t first, real level, lookahead *ahead) {
+static inline gap_solve gap_solve_at(const sweep *s, int64_t first, real level, bool with_kept,
+                                     lookahead *ahead) {
     const rapel_cpu_gaps *gaps = &s->stage->gaps;
-    const gap_rows rows = gap_rows_at(s, first, level);
+    const gap_rows rows = gap_rows_at(s, first, level, with_kept);
     return (gap_solve){.rows = rows,
                        .fields = gaps->blocks[rows.last].vectors,
                        .reach = gaps->blocks[rows.last].reach,
@@ -19,9 +20,9 @@ static inline gap_solve gap_solve_at(const sweep *s, int64_t first, real level, 
 
 /* Fills the slots with the right sides of a block of kept rows. The block before must have been
  * the latest. Returns the sum of the gaps' own solutions. */
-static double reduce_gaps(const sweep *s, int64_t first, vec *slots, lookahead *ahead) {
-    gap_solve g = gap_solve_at(s, first, s->plateau, ahead);
-    g.slots = slots;
+static double reduce_gaps(const sweep *s, int64_t first, bool with_kept, lookahead *ahead) {
+    gap_solve g = gap_solve_at(s, first, s->plateau, with_kept, ahead);
+    g.slots = own_slots(s);
     g.above = (real *)(s->team->own + s->stage->gaps.above_at);
     g.volume = splat(1);
     if (first == 0) g.volume[0] = (real)rapel_line_weight(&s->stage->spec.gaps.across, 0);
@@ -33,11 +34,11 @@ static double reduce_gaps(const sweep *s, int64_t first, vec *slots, lookahead *
 }
 
 /* For a segment's first block, whose neighbour may be another thread's, or none. */
-static void reduce_gaps_before(const sweep *s, int64_t first, vec *slots, lookahead *ahead) {
+static void reduce_gaps_before(const sweep *s, int64_t first, lookahead *ahead) {
     const rapel_decomposition *spec = &s->stage->spec;
     memset(s->team->own + s->stage->gaps.above_at, 0, (size_t)spec->target.n[0] * sizeof(real));
     if (first > 0 || spec->chain.ring)
-        reduce_gaps(s, (first > 0 ? first : spec->chain.n) - LANES, slots, ahead);
+        reduce_gaps(s, (first > 0 ? first : spec->chain.n) - LANES, false, ahead);
 }
 
 /* One for each segment, then the offset. */
@@ -48,7 +49,7 @@ static inline double *gap_totals(const sweep *s) {
 /* The block's kept rows of u must be known, and the one after them. */
 static void fill_gaps(const sweep *s, int64_t first, lookahead *ahead) {
     const double offset = s->stage->spec.singular ? gap_totals(s)[s->stage->segments] : 0;
-    gap_solve g = gap_solve_at(s, first, (real)(s->plateau + offset), ahead);
+    gap_solve g = gap_solve_at(s, first, (real)(s->plateau + offset), false, ahead);
     solve_gaps(&g);
 }
 
@@ -74,8 +75,8 @@ static double solve_singular_kept_rows(const sweep *s, double gain) {
 
 enum { PANEL_BYTES = 32768 }; /* of one row in each lane */
 
-/* Rows `from` to 3 of each lane, as the next call but one of solve_gaps will need them. Two blocks
- * of long rows do not fit the cache, so they are fetched in panels, one ahead. */
+/* Two blocks of long rows do not fit the cache, so they are fetched in panels: all but the first of
+ * this block, and the first of the next. */
 static void add_gap_rows(itinerary *coming, const sweep *s, int64_t first, int64_t next,
                          rapel_range segment, bool upward) {
     const rapel_view *f = &s->stage->spec.source.view;
@@ -105,15 +106,15 @@ static void sweep_gaps_up(const sweep *s, int64_t segment) {
     itinerary coming;
     clear_itinerary(&coming);
     lookahead ahead = look_ahead(&coming);
-    reduce_gaps_before(s, layers.begin, own_slots(s), &ahead);
+    reduce_gaps_before(s, layers.begin, &ahead);
     double total = 0;
     for (int64_t first = layers.begin; first < layers.end; first += LANES) {
         clear_itinerary(&coming);
         add_gap_rows(&coming, s, first, first + LANES, layers, true);
         if (!s->in_place) add_block(&coming, s, &s->stage->spec.target, first, layers);
         ahead = look_ahead(&coming);
-        total += reduce_gaps(s, first, own_slots(s), &ahead);
-        analyse_block(s, segment, first, own_slots(s), &ahead);
+        total += reduce_gaps(s, first, true, &ahead);
+        analyse_block(s, segment, first, &ahead);
     }
     gap_totals(s)[segment] = total;
 }

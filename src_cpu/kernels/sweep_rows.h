@@ -170,9 +170,9 @@ static inline void exchange_careful_rows(const sweep *s, const row_block *block,
 }
 
 /* From the points in the slots to the eliminated modes in the target, and back. */
-static void analyse_block(const sweep *s, int64_t segment, int64_t first, vec *slots,
-                          lookahead *ahead) {
+static void analyse_block(const sweep *s, int64_t segment, int64_t first, lookahead *ahead) {
     const row_block block = row_block_at(s, first);
+    vec *slots = own_slots(s);
     analyse(&s->stage->transform[0], slots, ahead);
     exchange_careful_rows(s, &block, slots, true);
     sweep_block(s, &block, slots, segment_carries(s, segment), ahead, true);
@@ -203,7 +203,7 @@ static void sweep_rows_up(const sweep *s, int64_t segment) {
                                  &s->stage->transform[0], &ahead);
         lines.plateau = s->plateau;
         load_bundle(&lines, &spec->source, s->arrays, own_slots(s));
-        analyse_block(s, segment, first, own_slots(s), &ahead);
+        analyse_block(s, segment, first, &ahead);
     }
 }
 

@@ -1,7 +1,7 @@
 /* A mask, as runs of points of one kind. Everything here is in host memory. */
 #pragma once
 
-#include "backend/run_pass.h"
+#include "grid/run_pass.h"
 
 typedef struct {
     const rapel_run *runs;

@@ -16,9 +16,14 @@ static sample_kind threaded_sample(int which) {
     return sample;
 }
 
+static rapel_status solve_in_place(rapel_plan *plan, double *u) {
+    memcpy(u, sample_right_side(), sizeof expected[0]);
+    return rapel_solve(plan, u, u, NULL);
+}
+
 static bool solves_as_expected(rapel_plan *plan, int which) {
-    double *u = calloc(SAMPLE_VALUES, sizeof(double));
-    bool same = u && rapel_solve(plan, sample_right_side(), u, NULL) == RAPEL_OK;
+    double *u = malloc(sizeof expected[which]);
+    bool same = u && solve_in_place(plan, u) == RAPEL_OK;
     for (int i = 0; i < SAMPLE_VALUES && same; i++) same = u[i] == expected[which][i];
     free(u);
     return same;
@@ -85,7 +90,7 @@ static int solve_alone(void **state) {
     for (int which = 0; which < SAMPLE_KINDS; which++) {
         const sample_kind sample = threaded_sample(which);
         require_ok(plan_sample(&shared_plans[which], &sample));
-        require_ok(rapel_solve(shared_plans[which], sample_right_side(), expected[which], NULL));
+        require_ok(solve_in_place(shared_plans[which], expected[which]));
     }
     return 0;
 }

@@ -2,7 +2,7 @@
  *
  * Each has one shape: independent segments, whose items may be visited in any order and add to the
  * segment's sums. Most segments are runs, which are stretches of a row with points of one kind, so
- * no loop tests a mask. backend/run_steps.h says what each pass does, once for all back ends. */
+ * no loop tests a mask. grid/run_steps.h says what each pass does, once for all back ends. */
 #pragma once
 
 #include "grid/domain.h"

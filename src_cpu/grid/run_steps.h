@@ -2,7 +2,7 @@
  * instructions. Arithmetic is in double, since the passes wait for memory. */
 #pragma once
 
-#include "backend/run_pass.h"
+#include "grid/run_pass.h"
 
 typedef struct {
     double first, second, third, fourth;
