@@ -13,6 +13,7 @@ function(rapel_configure_target target)
   if(RAPEL_SANITIZE)
     target_compile_options(${target} PRIVATE
       "$<$<COMPILE_LANGUAGE:C,CXX>:-fsanitize=${RAPEL_SANITIZE};-fno-sanitize-recover=all>")
+    target_compile_definitions(${target} PRIVATE RAPEL_SANITIZED)
     target_link_options(${target} PRIVATE -fsanitize=${RAPEL_SANITIZE})
   endif()
 endfunction()

@@ -31,8 +31,13 @@ typedef real unaligned_vec
 /* Specialises a function for the constant arguments of each call. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
-/* For loops whose count is a constant once their function is specialised. */
+/* For loops whose count is a constant once their function is specialised. With a sanitizer's check
+ * on every access, unrolling takes minutes to compile. */
+#ifdef RAPEL_SANITIZED
+#define UNROLLED
+#else
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 #define LANES_2(each, at, ...) each(at, __VA_ARGS__), each((at) + 1, __VA_ARGS__)
 #define LANES_4(each, at, ...) LANES_2(each, at, __VA_ARGS__), LANES_2(each, (at) + 2, __VA_ARGS__)
