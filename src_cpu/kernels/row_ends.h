@@ -16,8 +16,10 @@ static inline double sum_of_row(const real *row, int64_t step, int64_t n) {
     enum { WAYS = 8 };
     vec sums[WAYS] = {0};
     int64_t i = 0;
-    for (; step == 1 && i + WAYS * LANES <= n; i += WAYS * LANES) UNROLLED
-    for (int way = 0; way < WAYS; way++) sums[way] += load(row + i + way * LANES);
+    for (; step == 1 && i + WAYS * LANES <= n; i += WAYS * LANES) {
+        UNROLLED
+        for (int way = 0; way < WAYS; way++) sums[way] += load(row + i + way * LANES);
+    }
     vec total = splat(0);
     UNROLLED
     for (int way = 0; way < WAYS; way++) total += sums[way];

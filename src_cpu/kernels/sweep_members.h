@@ -11,8 +11,8 @@ typedef struct {
     const rapel_member_strides *strides;
     int count;
     int64_t lines; /* of a layer with two transforms */
-    vec plateau;
     lookahead *ahead;
+    vec plateau;
 } member_sweep;
 
 static inline vec *layer_at(const member_sweep *s, int64_t layer) {

@@ -24,7 +24,9 @@ def enums(header="rapel.h"):
 def functions(header="rapel.h"):
     """As a C program calls them."""
     names = re.findall(r"(?:RAPEL_API|static inline) [\w *]*?(rapel_\w+)\(", text_of(header))
-    return [name for name in names if not name.endswith("_sized") and name != "rapel_set_last_error"]
+    return [
+        name for name in names if not name.endswith("_sized") and name != "rapel_set_last_error"
+    ]
 
 
 def run(*command):
