@@ -98,5 +98,7 @@ void run(benchmark::State &state, const Shape &shape) {
 } // namespace
 
 void time_mkl(const Shape &shape) {
+    // On an odd periodic axis it reports success, but its answer fails the check.
+    if (shape.sides == Sides::periodic && shape.intervals[0] % 2 == 1) return;
     add_timing(shape, "mkl", [shape](benchmark::State &state) { run(state, shape); });
 }

@@ -54,6 +54,12 @@ def time_cell(column: Column, solver: str) -> str:
     return text + column[solver].notes
 
 
+def lead_cell(column: Column, peer: str) -> str:
+    if peer not in column or "rapel" not in column:
+        return ""
+    return f"{column[peer].nanoseconds / column['rapel'].nanoseconds:.1f}x"
+
+
 def choice_cell(column: Column) -> str:
     best = min(timing for solver, timing in column.items() if solver not in NOT_SOLVERS)
     loss = column["auto"].nanoseconds / best.nanoseconds - 1
@@ -72,9 +78,8 @@ def print_table(title: str, by_size: dict[str, Column]) -> None:
     for solver in dict.fromkeys(solver for column in columns for solver in column):
         print_row(solver, [time_cell(column, solver) for column in columns])
     for peer in OTHER_PEERS:
-        if all(peer in column and "rapel" in column for column in columns):
-            ratios = [column[peer].nanoseconds / column["rapel"].nanoseconds for column in columns]
-            print_row(f"rapel against {peer}", [f"{ratio:.1f}x" for ratio in ratios])
+        if any(peer in column for column in columns):
+            print_row(f"rapel against {peer}", [lead_cell(column, peer) for column in columns])
     if all("auto" in column for column in columns):
         print_row("auto's choice, against the best", [choice_cell(column) for column in columns])
     for solver in ("rapel", "buneman", "buneman_compact", "facr"):
