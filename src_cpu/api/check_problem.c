@@ -68,8 +68,9 @@ rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_
                 axis, precision_name(precision));
     grid->lambda = 0;
     /* The constant in u is the mean of f over lambda. */
-    if (lambda != 0 && rapel_grid_is_singular(grid) &&
-        sqrt(fabs(lambda)) * fmin(1, grid->axis[0].spacing) < 1 / widest)
+    const double least = 100 * (precision == RAPEL_F32 ? (double)FLT_MIN : DBL_MIN);
+    if (lambda != 0 && fabs(lambda) < least && rapel_grid_is_separable(grid) &&
+        rapel_grid_is_singular(grid))
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "lambda: %g is too small for %s, since no side holds u; use zero", lambda,
                           precision_name(precision));
