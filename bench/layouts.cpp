@@ -1,4 +1,5 @@
-// The same solve on other arrays: in C order, among ghost cells, in a batch, and from one point.
+// The same solve on other arrays: in C order, among ghost cells, off the cache lines, in a batch,
+// and from one point.
 #include "measure.hpp"
 #include "tables.hpp"
 #include "timings.hpp"
@@ -19,6 +20,7 @@ Plan plan_for(const Shape &shape, const rapel_options &options) {
 struct Arrangement {
     bool c_order = false;
     int64_t ghosts = 0, batch = 1;
+    int64_t skipped = 0; // elements from the start of a cache line
 };
 
 void run_arranged(benchmark::State &state, const Shape &shape, Arrangement arranged) {
@@ -26,7 +28,7 @@ void run_arranged(benchmark::State &state, const Shape &shape, Arrangement arran
     rapel_options options = one_thread();
     ptrdiff_t *stride = options.f_layout.stride;
     int64_t size = 1;
-    int64_t origin = 0;
+    int64_t origin = arranged.skipped;
     for (int i = 0; i < shape.dims(); i++) {
         const int axis = arranged.c_order ? shape.dims() - 1 - i : i;
         stride[axis] = size;
@@ -40,8 +42,8 @@ void run_arranged(benchmark::State &state, const Shape &shape, Arrangement arran
                point / shape.n(0) % shape.n(1) * stride[1] +
                point / shape.n(0) / shape.n(1) * stride[2];
     };
-    const Buffer<double> f = allocate<double>(arranged.batch * size);
-    const Buffer<double> u = allocate<double>(arranged.batch * size);
+    const Buffer<double> f = allocate<double>(arranged.skipped + arranged.batch * size);
+    const Buffer<double> u = allocate<double>(arranged.skipped + arranged.batch * size);
     for (int64_t member = 0; member < arranged.batch; member++)
         for (int64_t point = 0; point < shape.points(); point++)
             f[place(member, point)] = static_cast<double>(member + 1) * fields.f[point];
@@ -84,6 +86,7 @@ void add_layout_timings() {
             add(shape, "packed", {});
             add(shape, "c_order", {true});
             add(shape, "ghost_cells", {false, 1});
+            add(shape, "aligned_to_16_bytes", {false, 0, 1, 2});
             add_timing(shape, "point_source",
                        [=](benchmark::State &state) { run_point_source(state, shape); });
         });

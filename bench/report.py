@@ -30,7 +30,8 @@ def notes_of(run: dict[str, float]) -> str:
 
 def read_tables(path: Path) -> dict[str, dict[str, Column]]:
     tables: dict[str, dict[str, Column]] = defaultdict(lambda: defaultdict(dict))
-    for run in json.loads(path.read_text(encoding="utf-8"))["benchmarks"]:
+    text = path.read_text(encoding="utf-8")  # empty if a filter matched nothing
+    for run in json.loads(text)["benchmarks"] if text else ():
         if run["run_type"] != "iteration" or run.get("error_occurred"):
             continue
         table, sides, size, solver = run["name"].split("/")[:4]
