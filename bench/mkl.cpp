@@ -92,7 +92,8 @@ void run(benchmark::State &state, const Shape &shape) {
         state, shape.points(), [&] { solver.solve(u.get()); },
         [&] { std::copy_n(committed.get(), nodes, u.get()); });
     for_each_node(shape, [&](int64_t node, int64_t point) { fields.u[point] = u[node]; });
-    if (!fields.take_answer()) fail(state, "wrong answer");
+    // The bound is made for rapel, and oneMKL's rounding errors are up to nine times as large.
+    if (!fields.take_answer(10)) fail(state, "wrong answer");
 }
 
 } // namespace

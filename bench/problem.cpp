@@ -98,7 +98,7 @@ Fields<Real> &Fields<Real>::of(const Shape &shape) {
 }
 
 template <typename Real>
-bool Fields<Real>::take_answer() {
+bool Fields<Real>::take_answer(double slack) {
     // A singular problem's solutions differ by a constant.
     const double shift = shape.boundary(shape.dims() - 1) == RAPEL_DIRICHLET
                              ? 0
@@ -109,7 +109,7 @@ bool Fields<Real>::take_answer() {
     const double amplification =
         10 + longest * longest / std::sqrt(static_cast<double>(shape.points()));
     const double allowed =
-        1000 * std::min(0.1, 20 * amplification * std::numeric_limits<Real>::epsilon());
+        1000 * std::min(0.1, slack * 20 * amplification * std::numeric_limits<Real>::epsilon());
     bool right = true;
     for_each_unknown(shape, [&](int64_t point, auto) {
         right = right && std::abs(u[point] - shift - exact[point]) <= allowed;

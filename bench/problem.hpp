@@ -65,7 +65,7 @@ struct Fields {
 
     // Whether `u` is the known one to within the rounding of a plain solver. Spoils `u`, so that a
     // solver cannot pass on another's answer.
-    bool take_answer();
+    bool take_answer(double slack = 1);
 
     Shape shape;
     Buffer<Real> exact, f, u;
