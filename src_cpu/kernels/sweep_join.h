@@ -144,16 +144,19 @@ static void join_cut_column(const sweep *s, const mode_column *column) {
     pass_down(s, column, x, true);
 }
 
-/* Low modes reach furthest, so groups are dealt out in turn. */
+/* Low modes reach furthest, so groups are dealt out in turn: several at a time, since neighbours
+ * share cache lines and fetch for each other. */
 static void for_each_column(const sweep *s, void (*visit)(const sweep *, const mode_column *)) {
     const rapel_cpu_decomposition *stage = s->stage;
     const int64_t members = group_vectors(stage);
-    for (int64_t group = s->team->rank; group < stage->layer_vectors / members;
-         group += s->team->size)
-        for (int64_t member = 0; member < members; member++)
-            visit(s, &(mode_column){.group = s->first_group + group,
-                                    .member = member,
-                                    .row = group / stage->row_vectors * members + member,
-                                    .vector = group % stage->row_vectors,
-                                    .index = group * members + member});
+    const int64_t groups = stage->layer_vectors / members;
+    const int64_t dealt = rapel_min(32, rapel_ceil_div(groups, 4 * (int64_t)s->team->size));
+    for (int64_t first = dealt * s->team->rank; first < groups; first += dealt * s->team->size)
+        for (int64_t group = first; group < rapel_min(first + dealt, groups); group++)
+            for (int64_t member = 0; member < members; member++)
+                visit(s, &(mode_column){.group = s->first_group + group,
+                                        .member = member,
+                                        .row = group / stage->row_vectors * members + member,
+                                        .vector = group % stage->row_vectors,
+                                        .index = group * members + member});
 }
