@@ -24,13 +24,14 @@ def main() -> None:
         for colour, (solver, name) in enumerate(SOLVERS.items()):
             timings = {points: c[solver] for points, c in columns.items() if solver in c}
             look = {"color": f"C{colour}", "label": f"{name}, {dims}-D", "markersize": 4}
-            time.loglog(list(timings), [t.nanoseconds for t in timings.values()], style, **look)
+            time.semilogx(list(timings), [t.nanoseconds for t in timings.values()], style, **look)
             if solver == "rapel":
                 memory.loglog(list(timings), [t.memory for t in timings.values()], style, **look)
-    time.set(xlabel="points", ylabel="nanoseconds per point")
+    # On these axes, N log N is a straight line.
+    time.set(xlabel="points", ylabel="nanoseconds per point", ylim=(0, None))
     memory.set(xlabel="points", ylabel="memory of the plan, in grids")
     for axes in (time, memory):
-        axes.grid(alpha=0.3, which="both")
+        axes.grid(alpha=0.3)
     figure.legend(*time.get_legend_handles_labels(), loc="outside right center")
     figure.savefig(sys.argv[2], dpi=100)
 
