@@ -36,12 +36,19 @@ bool rapel_capacitance_refines(const rapel_outline *outline, const rapel_grid *b
 }
 
 int64_t rapel_most_terms(const rapel_outline *outline) {
-    return outline->border_points * (outline->mask_kind == RAPEL_SOLID ? 1 + RAPEL_SIDE_COUNT : 1) +
+    return outline->border_points * (outline->mask_kind == RAPEL_SOLID ? 2 + RAPEL_SIDE_COUNT : 1) +
            1;
 }
 
+/* A floating part leaks in proportion to u at one point, which holds that at zero. The leak is the
+ * sum of the part's rounding errors, and would make a spike unless the whole border shared it. */
+typedef struct {
+    int64_t point;
+    int64_t sharers; /* zero if the part does not float */
+} ground;
+
 /* Charges are in units of the diagonal, so that the entries are near one. */
-static void add_condition(const builder *b, const rapel_point *point, int64_t row, bool grounded) {
+static void add_condition(const builder *b, const rapel_point *point, int64_t row, ground held) {
     const rapel_domain *domain = &b->outline->domain;
     rapel_weighted_point *own = &b->matrix->terms[b->matrix->starts[row]];
     rapel_weighted_point *next = own + 1;
@@ -55,7 +62,8 @@ static void add_condition(const builder *b, const rapel_point *point, int64_t ro
         *next++ = (rapel_weighted_point){face.beyond.number, -face.link};
         own->weight += face.link;
     }
-    if (grounded) own->weight -= links;
+    if (solid && held.sharers > 0)
+        *next++ = (rapel_weighted_point){held.point, -links / (double)held.sharers};
     for (rapel_weighted_point *term = own; term < next && solid; term++) term->weight /= links;
     b->matrix->charges[row] = (rapel_weighted_point){
         point->number, links / rapel_point_volume(domain, point) + fabs(b->box->lambda)};
@@ -68,17 +76,25 @@ static void add_condition(const builder *b, const rapel_point *point, int64_t ro
 static rapel_status list_conditions(const builder *b, const double *floating) {
     const rapel_outline *outline = b->outline;
     const rapel_runs candidates = rapel_border_candidates(outline);
-    bool *held = NULL;
-    RAPEL_NEW(held, b->scratch, outline->parts);
+    struct {
+        rapel_point point;
+        int64_t part;
+    } *border = NULL;
+    ground *grounds = NULL;
+    RAPEL_NEW(border, b->scratch, outline->border_points);
+    RAPEL_NEW(grounds, b->scratch, outline->parts);
     int64_t row = 0;
     for (const rapel_run *run = candidates.runs; run < candidates.runs + candidates.count; run++)
         for (int64_t j = 0; j < run->length; j++) {
             const rapel_point point = rapel_point_numbered(&outline->domain, run->first + j);
             if (!rapel_is_on_border(outline, &point)) continue;
-            add_condition(b, &point, row++,
-                          floating && floating[run->part] != 0 && !held[run->part]);
-            held[run->part] = true;
+            if (floating && floating[run->part] != 0)
+                grounds[run->part] = (ground){point.number, grounds[run->part].sharers + 1};
+            border[row].point = point;
+            border[row++].part = run->part;
         }
+    for (int64_t i = 0; i < row; i++)
+        add_condition(b, &border[i].point, i, grounds[border[i].part]);
     if (row == b->matrix->order) return RAPEL_OK;
     b->matrix->terms[b->matrix->starts[row]] =
         (rapel_weighted_point){rapel_domain_points(&outline->domain), 1};

@@ -83,7 +83,7 @@ static void a_walled_block_is_a_smaller_box(void **state) {
          approach++) {
         solution got = solve_once(&input, (usage){.approach = approach});
         const double error = relative_error(&input, &got, &exact) / variant_epsilon();
-        require(error < (approach == RAPEL_CAPACITANCE ? 100 : 2000), "an error of %g epsilons",
+        require(error < (approach == RAPEL_CAPACITANCE ? 20 : 2000), "an error of %g epsilons",
                 error);
         assert_true(fabs(got.offset[0] - alone.offset[0]) < 4 * variant_epsilon());
         free_solution(&got);
