@@ -20,12 +20,12 @@ static inline int64_t rapel_kept_rows(const rapel_gaps *gaps) {
     return rapel_ceil_div(gaps->across.n, RAPEL_GAP_PITCH);
 }
 
-/* The last gap of a line that is no ring runs into the wall, and may be short or empty. */
+/* The last gap runs into the wall, or round to row 0, and may be short or empty. */
 static inline rapel_line rapel_gap_line(const rapel_gaps *gaps, bool last) {
     const rapel_end known = RAPEL_END_DIRICHLET_NODE;
-    if (!last || rapel_line_is_ring(&gaps->across))
-        return (rapel_line){RAPEL_GAP_ROWS, {known, known}};
-    return (rapel_line){(gaps->across.n - 1) % RAPEL_GAP_PITCH, {known, gaps->across.end[1]}};
+    if (!last) return (rapel_line){RAPEL_GAP_ROWS, {known, known}};
+    return (rapel_line){(gaps->across.n - 1) % RAPEL_GAP_PITCH,
+                        {known, rapel_line_is_ring(&gaps->across) ? known : gaps->across.end[1]}};
 }
 
 /* A gap's mode q falls off along the rows by exp(-this) a point. */

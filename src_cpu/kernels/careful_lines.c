@@ -100,7 +100,8 @@ static double remove_mean(const rapel_chain *chain, double *values) {
 }
 
 static double resistance_after(const rapel_chain *chain, int64_t j) {
-    return chain->rows ? 1 / rapel_chain_link(chain, j) : 1;
+    if (chain->rows) return 1 / rapel_chain_link(chain, j);
+    return chain->ring && j == chain->n - 1 ? 1 / chain->last.upper : 1;
 }
 
 double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *values) {

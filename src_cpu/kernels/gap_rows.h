@@ -32,7 +32,7 @@ static inline bool has_face_data(const sweep *s, int axis, int side) {
 static inline gap_rows gap_rows_at(const sweep *s, int64_t first, real level, bool with_kept) {
     const rapel_decomposition *spec = &s->stage->spec;
     const rapel_view *f = &spec->source.view;
-    const bool last = first % LANES == 0 && first + LANES >= spec->chain.n;
+    const bool last = first + LANES >= spec->chain.n;
     const bool staged = last || (first == 0 && has_face_data(s, 2, 0));
     return (gap_rows){s,
                       first,
@@ -57,7 +57,8 @@ static inline int64_t rows_in_grid(const gap_rows *rows) {
 /* Makes the last gap's staged rows those of a whole gap, or the reverse. */
 static void turn_last_gap(const gap_rows *rows, bool to_whole) {
     const rapel_cpu_decomposition *stage = rows->s->stage;
-    if (!rows->last || stage->spec.chain.ring) return;
+    const bool alike = stage->spec.chain.ring && stage->spec.gaps.across.n % RAPEL_GAP_PITCH == 0;
+    if (!rows->last || alike) return;
     const int64_t kept = stage->spec.chain.n - 1;
     vec *gap = rows->staged + (kept - rows->first) * RAPEL_GAP_PITCH + 1;
     vec sums[RAPEL_GAP_ROWS] = {0};
@@ -98,7 +99,8 @@ static __attribute__((noinline)) void stage_right_sides(const gap_rows *rows, in
         const int64_t above =
             first + j + RAPEL_GAP_PITCH < across->n ? j + RAPEL_GAP_PITCH : -first;
         if (above > 0 || spec->chain.ring)
-            staged[j + RAPEL_GAP_ROWS] += load_some(rows->u + above * rows->u_stride + i, count);
+            staged[rapel_min(j + RAPEL_GAP_ROWS, present - 1)] +=
+                load_some(rows->u + above * rows->u_stride + i, count);
     }
     turn_last_gap(rows, true);
 }

@@ -30,8 +30,11 @@ typedef struct {
     int64_t reach[RAPEL_GAP_ROWS]; /* in multiples of four; the first is the longest */
 } rapel_gap_block;
 
+/* A ring starts with the block that has its last gap in the last lane. */
+enum { RAPEL_INNER_GAPS, RAPEL_LAST_GAPS, RAPEL_WRAPPING_GAPS, RAPEL_GAP_BLOCK_KINDS };
+
 typedef struct {
-    rapel_gap_block blocks[2]; /* any but the last, and the last */
+    rapel_gap_block blocks[RAPEL_GAP_BLOCK_KINDS];
     /* Takes the last gap's rows to those of a whole gap with the same modes. It is orthogonal. */
     double last_to_whole[RAPEL_GAP_ROWS][RAPEL_GAP_ROWS];
     int64_t window; /* the y's that are held, a power of two */

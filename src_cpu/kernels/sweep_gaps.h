@@ -9,9 +9,12 @@ static inline gap_solve gap_solve_at(const sweep *s, int64_t first, real level, 
                                      lookahead *ahead) {
     const rapel_cpu_gaps *gaps = &s->stage->gaps;
     const gap_rows rows = gap_rows_at(s, first, level, with_kept);
+    const int kind = first % LANES != 0 ? RAPEL_WRAPPING_GAPS
+                     : rows.last        ? RAPEL_LAST_GAPS
+                                        : RAPEL_INNER_GAPS;
     return (gap_solve){.rows = rows,
-                       .fields = gaps->blocks[rows.last].vectors,
-                       .reach = gaps->blocks[rows.last].reach,
+                       .fields = gaps->blocks[kind].vectors,
+                       .reach = gaps->blocks[kind].reach,
                        .window = (triple *)(s->team->own + gaps->window_at),
                        .mask = gaps->window - 1,
                        .n = s->stage->spec.target.n[0],

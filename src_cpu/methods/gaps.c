@@ -13,8 +13,7 @@ bool rapel_can_leave_gaps(const rapel_grid *grid, rapel_axis_order order,
     const rapel_grid_axis *across = &grid->axis[order.axis[2]];
     const int64_t fewest_rows = 64;
     if (grid->dims != 2 || !rapel_grid_is_plain(grid) || rapel_grid_scales_data(grid) ||
-        grid->lambda > 0 || across->line.n < fewest_rows ||
-        (rapel_line_is_ring(&across->line) && across->line.n % RAPEL_GAP_PITCH != 0))
+        grid->lambda > 0 || across->line.n < fewest_rows)
         return false;
     /* The kept rows' systems grow as the fourth power of a mode's shift, and the squared spacing is
      * rounded to the precision. Both must stay well inside float's range. */
@@ -58,11 +57,17 @@ static rapel_chain_terms kept_terms(const void *context, int64_t mode, int64_t p
     const remainder_of_rows gap = eliminate((remainder_of_rows){1, 0}, shift, RAPEL_GAP_ROWS);
     rapel_chain_terms terms = rapel_shift_terms((shift + 2 * gap.excess) / gap.link);
     terms.gain = 1 / gap.link;
-    if (rows.ring) return terms;
+    const int64_t tail = rapel_gap_line(&system->gaps, true).n;
+    if (rows.ring) {
+        if (tail == RAPEL_GAP_ROWS) return terms;
+        const remainder_of_rows closing = eliminate((remainder_of_rows){1, 0}, shift, tail);
+        terms.ring_link = closing.link / gap.link;
+        terms.leak[0] = terms.leak[1] = (closing.excess - gap.excess) / gap.link;
+        return terms;
+    }
     /* The excess of each end's kept row, but for that of the gap on its inner side. */
     double ends[2] = {rapel_row_equation(&rows.first, shift).excess,
                       rapel_row_equation(&rows.last, shift).excess};
-    const int64_t tail = rapel_gap_line(&system->gaps, true).n;
     if (tail > 0)
         ends[1] =
             shift +

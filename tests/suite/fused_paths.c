@@ -45,7 +45,7 @@ static void gaps_for_every_pair_of_sides_and_last_gap(void **state) {
     for (int kinds = 0; kinds < AXIS_KINDS * AXIS_KINDS; kinds++) {
         const int across = kinds / AXIS_KINDS;
         const int points = 126 + kinds % 19;
-        const int rows = across % SIDE_PAIRS == PP ? 64 + 4 * (kinds % 7) : 66 + kinds % 7 * 11;
+        const int rows = 66 + kinds % 7 * 11;
         if (is_left_out()) continue;
         check_gaps(
             &(rapel_problem){2,
@@ -67,13 +67,34 @@ static void gaps_along_rows_of_several_chunks(void **state) {
     }
 }
 
+/* Every length of the closing gap, in every lane. A small spacing across the rows makes the low
+ * modes careful, and a large one makes the closing link millions of times the others. */
+static void gaps_around_rings_of_any_length(void **state) {
+    (void)state;
+    require_cpu_method(RAPEL_FACR);
+    const double spacings[] = {1, 0.01, 4};
+    for (int rows = 64; rows < 131; rows++) {
+        const int points = 190 + rows % 13;
+        const int along = rows % 5 < 2 ? PP : rows % AXIS_KINDS;
+        if (is_left_out()) continue;
+        check_gaps(&(rapel_problem){2,
+                                    {axis_of(along, points, points),
+                                     axis_of(PP, rows, rows * spacings[rows % 3])},
+                                    .lambda = rows % 7 == 6 ? -3 : 0},
+                   (usage){.in_place = rows % 11 < 5, .threads = 1 + rows / 4 % 3});
+    }
+}
+
 static void gaps_hold_no_spare_rows(void **state) {
     (void)state;
     require_cpu_method(RAPEL_FACR);
-    const rapel_problem problem = {2, {axis_of(NN, 2048, 1), axis_of(NN, 2048, 1)}};
-    rapel_plan_info info;
-    require_ok(rapel_plan_estimate(&info, &problem, &variant));
-    require(info.host_bytes < 2048 * 2048 * sizeof(float) / 4, "%zu bytes", info.host_bytes);
+    const rapel_axis across[] = {axis_of(NN, 2048, 1), axis_of(PP, 2047, 1)};
+    for (int i = 0; i < 2; i++) {
+        const rapel_problem problem = {2, {across[i], across[i]}};
+        rapel_plan_info info;
+        require_ok(rapel_plan_estimate(&info, &problem, &variant));
+        require(info.host_bytes < 2048 * 2048 * sizeof(float) / 4, "%zu bytes", info.host_bytes);
+    }
 }
 
 static void batches_of_small_grids(void **state) {
@@ -100,6 +121,7 @@ int run_fused_paths(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(gaps_for_every_pair_of_sides_and_last_gap),
         cmocka_unit_test(gaps_along_rows_of_several_chunks),
+        cmocka_unit_test(gaps_around_rings_of_any_length),
         cmocka_unit_test(gaps_hold_no_spare_rows),
         cmocka_unit_test(batches_of_small_grids),
     };

@@ -91,7 +91,11 @@ static void describe_shares(const rapel_decomposition *spec, rapel_cpu_gaps *gap
     const rapel_line *across = &spec->gaps.across;
     rapel_chain *shares = &gaps->shares;
     *shares = spec->chain;
-    if (!shares->ring) {
+    if (shares->ring) {
+        const double closing = (double)(rapel_gap_line(&spec->gaps, true).n + 1) / RAPEL_GAP_PITCH;
+        shares->first.lower = shares->last.upper = 1 / closing;
+        shares->first.mass = shares->last.mass = (1 + closing) / 2;
+    } else {
         shares->first.mass =
             (rapel_line_weight(across, 0) + RAPEL_GAP_ROWS / 2.0) / RAPEL_GAP_PITCH;
         shares->last.mass = (double)rapel_line_half_steps(across) / (2 * RAPEL_GAP_PITCH) -
@@ -111,11 +115,17 @@ rapel_status rapel_cpu_compile_gaps(const rapel_cpu_compiler *compiler,
     const int64_t lanes = compiler->kernels->lanes;
     const int64_t element = rapel_real_size(compiler->precision);
     rapel_cpu_gaps *gaps = &stage->gaps;
-    RAPEL_TRY(tabulate_block(compiler, spec, lanes, &gaps->blocks[0]));
-    RAPEL_TRY(tabulate_block(compiler, spec, (spec->chain.n - 1) % lanes, &gaps->blocks[1]));
+    const int64_t last_lanes[] = {[RAPEL_INNER_GAPS] = lanes,
+                                  [RAPEL_LAST_GAPS] = (spec->chain.n - 1) % lanes,
+                                  [RAPEL_WRAPPING_GAPS] = lanes - 1};
+    int64_t reach = 0;
+    for (int kind = 0; kind < RAPEL_GAP_BLOCK_KINDS; kind++) {
+        if (kind == RAPEL_WRAPPING_GAPS && !spec->chain.ring) continue;
+        RAPEL_TRY(tabulate_block(compiler, spec, last_lanes[kind], &gaps->blocks[kind]));
+        reach = rapel_max(reach, gaps->blocks[kind].reach[0]);
+    }
     describe_last_gap(&spec->gaps, gaps);
     if (spec->singular) describe_shares(spec, gaps);
-    const int64_t reach = rapel_max(gaps->blocks[0].reach[0], gaps->blocks[1].reach[0]);
     gaps->window = RAPEL_GAP_CHUNK;
     while (gaps->window < RAPEL_GAP_CHUNK + rapel_round_up(reach, lanes)) gaps->window *= 2;
     gaps->totals_at =
