@@ -74,23 +74,39 @@ void rapel_solve_careful_lines(const rapel_chain *chain, const rapel_careful_mod
         solve_together(chain, modes + i, gain, values + i * chain->n, scratch, 1);
 }
 
+/* Equal terms all round the same way, so a plain sum of n would lose up to n epsilons. */
+typedef struct {
+    double rounded, lost;
+} running_sum;
+
+static inline double add(running_sum *sum, double term) {
+    const double before = sum->rounded;
+    sum->rounded += term;
+    sum->lost += term - (sum->rounded - before);
+    return sum->rounded + sum->lost;
+}
+
 static double mean_of(const rapel_chain *chain, const double *values) {
+    running_sum sum = {0};
     const int64_t last = chain->n - 1;
-    double sums[4] = {0};
     if (chain->rows) {
-        for (int64_t j = 0; j <= last; j++) {
-            sums[0] += chain->rows[j].mass * values[j];
-            sums[1] += chain->rows[j].mass;
+        running_sum mass = {0};
+        for (int64_t j = 0; j < last; j++) {
+            add(&sum, chain->rows[j].mass * values[j]);
+            add(&mass, chain->rows[j].mass);
         }
-        return sums[0] / sums[1];
+        return add(&sum, chain->rows[last].mass * values[last]) /
+               add(&mass, chain->rows[last].mass);
     }
-    int64_t j = 0;
-    for (; j + 3 <= last; j += 4)
-        for (int part = 0; part < 4; part++) sums[part] += values[j + part];
-    for (; j <= last; j++) sums[0] += values[j];
+    running_sum odd = {0}; /* hides the latency of the even points' sum */
+    for (int64_t j = 0; j <= last; j += 2) {
+        add(&sum, values[j]);
+        if (j < last) add(&odd, values[j + 1]);
+    }
+    add(&sum, odd.rounded);
+    sum.lost += odd.lost;
     const double ends = (chain->first.mass - 1) * values[0] + (chain->last.mass - 1) * values[last];
-    return (sums[0] + sums[1] + sums[2] + sums[3] + ends) /
-           ((double)(last - 1) + chain->first.mass + chain->last.mass);
+    return add(&sum, ends) / ((double)(last - 1) + chain->first.mass + chain->last.mass);
 }
 
 static double remove_mean(const rapel_chain *chain, double *values) {
@@ -106,17 +122,20 @@ static double resistance_after(const rapel_chain *chain, int64_t j) {
 
 double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *values) {
     const int64_t n = chain->n;
-    /* The second pass takes off the rounding of the first, which would grow as n^2. */
-    double mean = remove_mean(chain, values);
-    mean += remove_mean(chain, values);
+    const double mean = remove_mean(chain, values);
+    /* What rounding left of the mean would grow as n^2, and is too small to take off the values. */
+    const double residue = mean_of(chain, values);
     /* The flux is a running sum of the right side, and the solution one of the flux. */
-    double flux = 0;
+    running_sum flux = {0};
+    running_sum rise = {0};
     double x = 0;
     double resistance = 0;
     for (int64_t j = 0; j < n; j++) {
-        flux += gain * rapel_chain_row_at(chain, j)->mass * values[j];
+        const double mass = rapel_chain_row_at(chain, j)->mass;
+        flux.lost -= mass * residue;
+        const double step = gain * add(&flux, mass * values[j]) * resistance_after(chain, j);
         values[j] = x;
-        x += flux * resistance_after(chain, j);
+        x = add(&rise, step);
         resistance += resistance_after(chain, j);
     }
     const double closing_flux = x / resistance;
@@ -126,5 +145,5 @@ double rapel_solve_singular_line(const rapel_chain *chain, double gain, double *
         resistance += resistance_after(chain, j);
     }
     remove_mean(chain, values);
-    return mean;
+    return mean + residue;
 }

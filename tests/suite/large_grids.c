@@ -113,12 +113,40 @@ static void singular_problems(void **state) {
                  1, (usage){0});
 }
 
+/* Equal terms round the same way, so sums along a long axis drift. The singular line's are
+ * compensated; Buneman's solves along its rows are not, and have the documented bound. */
+static void even_right_sides_of_long_singular_problems(void **state) {
+    (void)state;
+    enum { POINT, STEP, DIPOLE, SOURCES, ROWS = 12000 };
+    const bool solves_rows =
+        variant.method == RAPEL_BUNEMAN || variant.method == RAPEL_BUNEMAN_COMPACT;
+    for (int round = 0; round < 4 * SOURCES; round++) {
+        const int kind = round % 2 == 0 ? NN : PP;
+        const int source = round / 4;
+        const int width = round % 4 < 2 ? 1 : 4;
+        const rapel_problem problem = {2, {axis_of(kind, width, width), axis_of(kind, ROWS, ROWS)}};
+        fields input = random_fields(&problem, 1, false, 1);
+        for (int i = 0; i < width * ROWS; i++) {
+            const int row = i / width;
+            const int sign = (row == ROWS / 3) - (source == DIPOLE && row == ROWS - 9);
+            input.f[i] = (float)(source != STEP ? 0.7 * sign : row < ROWS / 3 ? 0.3 : -0.1);
+        }
+        check_large_fields(&input, (usage){0}, solves_rows && width > 1 ? ROWS / 4.0 : epsilons);
+        free_fields(&input);
+    }
+}
+
 int run_large_grids(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(both_oracles_agree),    cmocka_unit_test(long_transforms_of_every_kind),
-        cmocka_unit_test(large_prime_factors),   cmocka_unit_test(long_thin_grids),
-        cmocka_unit_test(any_number_of_threads), cmocka_unit_test(every_layout),
-        cmocka_unit_test(a_point_source),        cmocka_unit_test(singular_problems),
+        cmocka_unit_test(both_oracles_agree),
+        cmocka_unit_test(long_transforms_of_every_kind),
+        cmocka_unit_test(large_prime_factors),
+        cmocka_unit_test(long_thin_grids),
+        cmocka_unit_test(any_number_of_threads),
+        cmocka_unit_test(every_layout),
+        cmocka_unit_test(a_point_source),
+        cmocka_unit_test(singular_problems),
+        cmocka_unit_test(even_right_sides_of_long_singular_problems),
     };
     return cmocka_run_group_tests_name("large grids", tests, NULL, NULL);
 }
