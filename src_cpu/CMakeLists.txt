@@ -12,9 +12,8 @@ add_library(rapel_host OBJECT
   kernels/careful_lines.c kernels/dispatch.c kernels/matrices.c
   backend/cuda_module.c
   backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/gaps.c
-  backend/cpu/members.c
-  backend/cpu/pointwise.c
-  backend/cpu/reduction.c backend/cpu/stages.c backend/cpu/store.c backend/cpu/task_order.c
+  backend/cpu/members.c backend/cpu/pointwise.c backend/cpu/reduction.c backend/cpu/short_rows.c
+  backend/cpu/stages.c backend/cpu/store.c backend/cpu/task_order.c
   backend/cpu/tasks.c backend/cpu/threads.c
   methods/axis_modes.c methods/blocks.c methods/box.c methods/buneman.c methods/compact.c
   methods/diagonal.c methods/gaps.c

@@ -8,6 +8,7 @@
 #include "kernels/sweep_join.h"
 #include "kernels/sweep_planes.h"
 #include "kernels/sweep_rows.h"
+#include "kernels/sweep_short_rows.h"
 
 #include <string.h>
 
@@ -67,15 +68,26 @@ static void join_other_pieces(const sweep *s) {
     for_each_column(s, join_cut_column);
 }
 
+typedef struct {
+    void (*up)(const sweep *s, int64_t segment);
+    void (*down)(const sweep *s, int64_t segment);
+} sweep_pair;
+
+static sweep_pair sweeps_of(const rapel_cpu_decomposition *stage) {
+    if (stage->spec.transforms == 2) return (sweep_pair){sweep_planes_up, sweep_planes_down};
+    if (stage->spec.has_gaps) return (sweep_pair){sweep_gaps_up, sweep_gaps_down};
+    if (stage->short_rows.used) return (sweep_pair){sweep_short_rows_up, sweep_short_rows_down};
+    return (sweep_pair){sweep_rows_up, sweep_rows_down};
+}
+
 static void solve_plane(const sweep *s) {
     const rapel_cpu_decomposition *stage = s->stage;
-    const bool by_planes = stage->spec.transforms == 2;
-    const bool by_gaps = stage->spec.has_gaps;
+    const sweep_pair sweeps = sweeps_of(stage);
     const bool joined = is_joined(stage);
     const rapel_range segments = rapel_team_share(s->team, stage->segments);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         clear_carries(s, segment);
-        (by_planes ? sweep_planes_up : by_gaps ? sweep_gaps_up : sweep_rows_up)(s, segment);
+        sweeps.up(s, segment);
     }
     rapel_team_wait(s->team);
     if (stage->spec.cut) {
@@ -87,9 +99,9 @@ static void solve_plane(const sweep *s) {
     rapel_team_wait(s->team);
     for (int64_t segment = segments.begin; segment < segments.end; segment++) {
         if (!joined) clear_carries(s, segment);
-        (by_planes ? sweep_planes_down : by_gaps ? sweep_gaps_down : sweep_rows_down)(s, segment);
+        sweeps.down(s, segment);
     }
-    if (!by_gaps || !joined) return;
+    if (!stage->spec.has_gaps || !joined) return;
     rapel_team_wait(s->team);
     for (int64_t segment = segments.begin; segment < segments.end; segment++)
         fill_last_gaps(s, segment);

@@ -9,6 +9,7 @@
 #include "kernels/matrices.h"
 #include "kernels/member_tables.h"
 #include "kernels/row_tasks.h"
+#include "kernels/short_row_tables.h"
 #include "kernels/team.h"
 
 /* Matrix decomposition in two sweeps over memory. Going up axis 2, each block of rows (with two
@@ -23,6 +24,7 @@ typedef struct {
     rapel_pivot_table pivots;
     rapel_cpu_gaps gaps;
     rapel_cpu_members members;
+    rapel_cpu_short_rows short_rows;
     int64_t row_vectors;   /* modes along axis 0, in vectors */
     int64_t row_blocks;    /* modes along axis 1, in vectors; 1 with a single transform */
     int64_t layer_vectors; /* all modes at one place on axis 2 */

@@ -1,5 +1,5 @@
-/* Shapes for which the CPU has kernels of their own: FACR(2) by gaps, and batches of small grids.
- */
+/* Shapes for which the CPU has kernels of their own: FACR(2) by gaps, short rows, and batches of
+ * small grids. */
 #include "suite/suite.h"
 
 static int choose_two_levels(void **state) {
@@ -97,6 +97,34 @@ static void gaps_hold_no_spare_rows(void **state) {
     }
 }
 
+/* Several chunks of every width, with either axis the short one. */
+static void short_rows_in_several_chunks(void **state) {
+    (void)state;
+    require_cpu_method(RAPEL_FOURIER);
+    for (int round = 0; round < 3 * AXIS_KINDS * AXIS_KINDS; round++) {
+        const int width = 3 + round % 31;
+        const int rows = 97 + round % 67;
+        const int narrow = round % 7 == 0;
+        rapel_problem problem = {2, .lambda = round % 11 == 0 ? -0.3 : 0};
+        problem.axis[narrow] = axis_of(round % AXIS_KINDS, width, width);
+        problem.axis[!narrow] =
+            axis_of(round / AXIS_KINDS % AXIS_KINDS, rows, rows * (round % 3 == 0 ? 0.1 : 1));
+        if (is_left_out()) continue;
+        fields input = random_fields(&problem, 1, false, (uint64_t)round);
+        check_large_fields(&input,
+                           (usage){round % LAYOUT_KINDS, round / 3 % LAYOUT_KINDS, round % 4 == 0,
+                                   1 + round / 2 % 3},
+                           100);
+        free_fields(&input);
+    }
+    for (int kind = 0; kind < AXIS_KINDS; kind++)
+        check_problem(
+            &(rapel_problem){2,
+                             {axis_of(kind, 5, 5), axis_of(AXIS_KINDS - 1 - kind, 70, 70)},
+                             .lambda = kind % 2 * 0.77},
+            1, (usage){0});
+}
+
 static void batches_of_small_grids(void **state) {
     (void)state;
     require_cpu_method(RAPEL_FOURIER);
@@ -123,6 +151,7 @@ int run_fused_paths(void) {
         cmocka_unit_test(gaps_along_rows_of_several_chunks),
         cmocka_unit_test(gaps_around_rings_of_any_length),
         cmocka_unit_test(gaps_hold_no_spare_rows),
+        cmocka_unit_test(short_rows_in_several_chunks),
         cmocka_unit_test(batches_of_small_grids),
     };
     return cmocka_run_group_tests_name("fused paths", tests, choose_two_levels, restore_levels);

@@ -33,18 +33,30 @@ static double both_bundles(const model *m, int along, int across) {
 }
 
 /* Lines are mostly in cache; a long one's slots, pivots and carries are not. */
-static double line_cost(const model *m, int axis, double moves) {
-    const rapel_line *line = &m->work->line[axis];
+static double line_cost(const rapel_line *line, double moves) {
     return (double)line->n *
            (moves + 2.6 * rapel_transform_cost(line) + (line->n > 6000 ? 140 : 0));
+}
+
+static double row_block_cost(const rapel_line *line, int64_t lanes, double moves) {
+    return 800 + 18 * (double)rapel_round_up(line->n, lanes) + line_cost(line, moves);
+}
+
+static double short_row_cost(const rapel_line *line, int64_t lanes) {
+    return 15 + (double)(rapel_ceil_div(line->n, lanes) * (24 + 2 * line->n));
+}
+
+bool rapel_cpu_has_short_rows(const rapel_line *line, int64_t lanes) {
+    const int64_t longest = 64; /* whose matrix stays in the first-level cache */
+    return line->n <= longest &&
+           (double)lanes * short_row_cost(line, lanes) < row_block_cost(line, lanes, 14);
 }
 
 /* One transform and the sweeps, over `rows` rows. */
 static double row_analysis_cost(const model *m, int64_t rows, double moves) {
     const rapel_line *line = &m->work->line[0];
-    const double padded = (double)rapel_round_up(line->n, m->lanes);
-    const double end_blocks = 8.6 * padded;
-    return end_blocks + vectors(m, rows) * (800 + 18 * padded + line_cost(m, 0, moves));
+    const double end_blocks = 8.6 * (double)rapel_round_up(line->n, m->lanes);
+    return end_blocks + vectors(m, rows) * row_block_cost(line, m->lanes, moves);
 }
 
 static double fourier_cost(const model *m) {
@@ -53,12 +65,18 @@ static double fourier_cost(const model *m) {
     if (n[0] == 1) return 30 * (double)n[2];
     const double memory = (double)rapel_view_points(&work->u) / (double)m->lanes * m->stream *
                           (work->u.stride[0] == 1 ? 1.7 : 9.4);
+    if (n[1] == 1 && rapel_cpu_has_short_rows(&work->line[0], m->lanes)) {
+        const int64_t single_moves = n[0] * ((work->f.stride[0] != 1) + (work->u.stride[0] != 1));
+        return memory +
+               (double)n[2] * (short_row_cost(&work->line[0], m->lanes) + 2 * (double)single_moves);
+    }
     if (n[1] == 1) return memory + row_analysis_cost(m, n[2], both_bundles(m, 0, 2));
     const double plane_bytes = (double)(n[0] * n[1] * m->element);
-    const double strips = vectors(m, n[0]) * (410 + line_cost(m, 1, both_bundles(m, 1, 0)));
+    const double strips =
+        vectors(m, n[0]) * (410 + line_cost(&work->line[1], both_bundles(m, 1, 0)));
     const double tiles = (22 + (plane_bytes > 200000 ? 3.5 * m->stream : 0)) *
                          (double)rapel_round_up(n[0], m->lanes);
-    const double blocks = vectors(m, n[1]) * (950 + tiles + line_cost(m, 0, 0));
+    const double blocks = vectors(m, n[1]) * (950 + tiles + line_cost(&work->line[0], 0));
     return memory + (double)n[2] * (strips + blocks);
 }
 
@@ -94,7 +112,7 @@ static double reduction_cost(const model *m) {
     if (n[1] == 1) return plane;
     const double moves =
         both_bundles(m, 1, 0) + 2 * bundle_cost(m, &work->u, 1, 0) + 1.7 * m->stream;
-    return (double)n[1] * plane + rows * row * (260 + line_cost(m, 1, moves));
+    return (double)n[1] * plane + rows * row * (260 + line_cost(&work->line[1], moves));
 }
 
 double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target) {

@@ -50,6 +50,10 @@ static rapel_status plan_transforms(const rapel_cpu_compiler *compiler,
     stage->gain_in = spec->spacing;
     stage->gain_out = -spec->spacing;
     stage->offset_gain = 1;
+    if (stage->short_rows.used) {
+        stage->offset_gain = rapel_line_mode(&spec->line[0], 0, 0);
+        return RAPEL_OK;
+    }
     for (int axis = 0; axis < spec->transforms; axis++) {
         rapel_transform *transform = &stage->transform[axis];
         if (axis == 1 && transforms_alike(spec))
@@ -140,10 +144,15 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
     stage->members.used = spec->transforms > 0 && !spec->has_gains && !spec->cut &&
                           rapel_cpu_takes_members(rapel_view_points(&spec->target),
                                                   compiler->members, lanes, compiler->precision);
+    /* The pieces of a cut exchange modes, so all must have the transform's. */
+    stage->short_rows.used = spec->transforms == 1 && !spec->passed[0] && !spec->has_gaps &&
+                             !spec->cut && !stage->members.used &&
+                             rapel_cpu_has_short_rows(&spec->line[0], lanes);
     RAPEL_TRY(plan_transforms(compiler, stage));
     RAPEL_TRY(list_careful_modes(compiler, stage, &careful));
     *workspace = lay_out_workspace(compiler, stage, careful);
     if (stage->members.used) RAPEL_TRY(rapel_cpu_compile_members(compiler, stage, workspace));
+    if (stage->short_rows.used) RAPEL_TRY(rapel_cpu_compile_short_rows(compiler, stage, workspace));
     if (spec->has_gaps) RAPEL_TRY(rapel_cpu_compile_gaps(compiler, stage, workspace));
     if (spec->transforms > 0 && !stage->members.used) {
         const rapel_pivot_request request = {.chain = &spec->chain,

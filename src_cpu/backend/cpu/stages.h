@@ -45,6 +45,9 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
                                              rapel_cpu_decomposition *stage,
                                              rapel_workspace_size *workspace);
 
+rapel_status rapel_cpu_compile_short_rows(const rapel_cpu_compiler *compiler,
+                                          rapel_cpu_decomposition *stage,
+                                          rapel_workspace_size *size);
 bool rapel_cpu_takes_members(int64_t points, int64_t members, int lanes, rapel_precision precision);
 rapel_status rapel_cpu_compile_members(const rapel_cpu_compiler *compiler,
                                        rapel_cpu_decomposition *stage, rapel_workspace_size *size);
@@ -65,6 +68,7 @@ static inline rapel_status rapel_cpu_plan_transform(const rapel_cpu_compiler *co
 }
 
 double rapel_cpu_cost(const rapel_workload *work, const rapel_target *target);
+bool rapel_cpu_has_short_rows(const rapel_line *line, int64_t lanes);
 
 /* Passes over single points, which need no tables. They serve one member. */
 void rapel_cpu_load(const rapel_load *stage, const rapel_arrays *arrays, rapel_precision precision,
