@@ -1,7 +1,7 @@
 /* Rounding error at 4096^2 intervals, relative to the exact discrete solution. Prints each figure.
  *
- * The smooth right side is solved by the spectral oracle like the random one. Both are exact in
- * float, so one oracle serves every method and precision. */
+ * Every right side is solved by the spectral oracle and is exact in float, so one oracle serves
+ * every method and precision. */
 #include "support/trial.h"
 
 enum { INTERVALS = 4096 };
@@ -26,10 +26,19 @@ static void make_smooth(fields *input) {
         }
 }
 
-static void check_kind(int kind, bool smooth) {
+static void make_uniform(fields *input) {
+    const int64_t n = input->problem.axis[0].n;
+    for (int64_t i = 0; i < n * n; i++) input->f[i] = 0.7F;
+}
+
+typedef enum { SMOOTH, RANDOM, UNIFORM } right_side;
+
+static void check_kind(int kind, right_side side) {
+    static const char *const names[] = {"smooth", "random", "uniform"};
     const rapel_axis axis = axis_of(kind, INTERVALS + (kind == NODES_DD), 1);
     fields input = random_fields(&(rapel_problem){2, {axis, axis}}, 1, false, 4096);
-    if (smooth) make_smooth(&input);
+    if (side == SMOOTH) make_smooth(&input);
+    if (side == UNIFORM) make_uniform(&input);
     solution exact = solve_spectrally(&input);
     bool within = true;
     for (int i = 0; i < COUNT(targets); i++)
@@ -39,7 +48,7 @@ static void check_kind(int kind, bool smooth) {
             solution got = solve_once(&input, (usage){0});
             const double error = relative_error(&input, &got, &exact);
             print_message("%-15s %-6s %s f, %s: %.1e\n", rapel_method_name(variant.method),
-                          precision == RAPEL_F32 ? "float" : "double", smooth ? "smooth" : "random",
+                          precision == RAPEL_F32 ? "float" : "double", names[side],
                           describe(&input.problem), error);
             within = within && error <= targets[i].limit[precision];
             free_solution(&got);
@@ -50,8 +59,13 @@ static void check_kind(int kind, bool smooth) {
 }
 
 static void smooth_and_random(void **state) {
-    check_kind(*(int *)*state, true);
-    check_kind(*(int *)*state, false);
+    check_kind(*(int *)*state, SMOOTH);
+    check_kind(*(int *)*state, RANDOM);
+}
+
+/* Its equal terms all round the same way. */
+static void uniform(void **state) {
+    check_kind(*(int *)*state, UNIFORM);
 }
 
 int main(int count, char **words) {
@@ -60,6 +74,7 @@ int main(int count, char **words) {
         {"Dirichlet nodes", smooth_and_random, .initial_state = &(int){NODES_DD}},
         {"Neumann cells", smooth_and_random, .initial_state = &(int){NN}},
         {"periodic", smooth_and_random, .initial_state = &(int){PP}},
+        {"Dirichlet cells", uniform, .initial_state = &(int){DD}},
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

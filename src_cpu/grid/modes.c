@@ -1,10 +1,24 @@
 #include "grid/modes.h"
 
+/* Equal terms round the same way, so a sweep drifts by up to an epsilon for each row that a mode
+ * remembers. A smooth right side lies mostly in the lowest modes, and those few cost little. */
+static bool would_drift(const rapel_decomposition *spec, int64_t k0, int64_t k1, double shift) {
+    const int64_t least_rows = 257;
+    const double least_memory = 32;
+    const int64_t highest = 3;
+    const int64_t modes_for_each = 128;
+    const bool uneven_ring = spec->chain.ring && spec->chain.rows; /* which cannot be folded */
+    return spec->chain.n >= least_rows && shift * least_memory * least_memory < 1 && !uneven_ring &&
+           k0 <= rapel_min(highest, spec->target.n[0] / modes_for_each) &&
+           k1 <= rapel_min(highest, spec->target.n[1] / modes_for_each);
+}
+
 bool rapel_swept_mode(const rapel_decomposition *spec, int64_t k0, int64_t k1,
                       rapel_chain_terms *terms) {
     if (k0 >= spec->target.n[0] || k1 >= spec->target.n[1]) return false;
     *terms = spec->system(spec->context, k0, k1);
     if (spec->transforms == 0 ||
+        (spec->lifts_drifting && would_drift(spec, k0, k1, terms->shift)) ||
         rapel_chain_needs_care(spec->cut ? &spec->cut->whole : &spec->chain, terms))
         return false;
     if (spec->cut) terms->leak[0] = spec->cut->leaks[k0 + k1 * spec->target.n[0]];

@@ -40,6 +40,7 @@ typedef struct {
     const void *context;
     bool has_gains;       /* other than one, in the systems' terms */
     bool singular;        /* system (0, 0): take off and report the offset, and return zero mean */
+    bool lifts_drifting;  /* the lowest modes of a long chain are careful; the back end's choice */
     const rapel_cut *cut; /* NULL if the chain is whole */
     /* With gaps, the target and the chain have the kept rows, and the source has them all. */
     bool has_gaps;

@@ -114,24 +114,31 @@ static void singular_problems(void **state) {
 }
 
 /* Equal terms round the same way, so sums along a long axis drift. The singular line's are
- * compensated; Buneman's solves along its rows are not, and have the documented bound. */
-static void even_right_sides_of_long_singular_problems(void **state) {
+ * compensated, and float's lowest modes are solved in double. The rest have the documented bound.
+ */
+static void even_right_sides_along_a_long_axis(void **state) {
     (void)state;
     enum { POINT, STEP, DIPOLE, SOURCES, ROWS = 12000 };
+    const int kinds[] = {NN, PP, DN, NODES_DD};
     const bool solves_rows =
         variant.method == RAPEL_BUNEMAN || variant.method == RAPEL_BUNEMAN_COMPACT;
-    for (int round = 0; round < 4 * SOURCES; round++) {
-        const int kind = round % 2 == 0 ? NN : PP;
-        const int source = round / 4;
-        const int width = round % 4 < 2 ? 1 : 4;
-        const rapel_problem problem = {2, {axis_of(kind, width, width), axis_of(kind, ROWS, ROWS)}};
+    for (int round = 0; round < 2 * SOURCES * COUNT(kinds); round++) {
+        const int kind = kinds[round / (2 * SOURCES)];
+        const int source = round / 2 % SOURCES;
+        const int width = round % 2 == 0 ? 1 : 4;
+        const bool singular = kind == NN || kind == PP;
+        const bool drifts =
+            (solves_rows && width > 1) || (!singular && variant.precision == RAPEL_F64);
+        if (is_left_out()) continue;
+        const rapel_problem problem = {
+            2, {axis_of(kind == PP ? PP : NN, width, width), axis_of(kind, ROWS, ROWS)}};
         fields input = random_fields(&problem, 1, false, 1);
         for (int i = 0; i < width * ROWS; i++) {
             const int row = i / width;
             const int sign = (row == ROWS / 3) - (source == DIPOLE && row == ROWS - 9);
             input.f[i] = (float)(source != STEP ? 0.7 * sign : row < ROWS / 3 ? 0.3 : -0.1);
         }
-        check_large_fields(&input, (usage){0}, solves_rows && width > 1 ? ROWS / 4.0 : epsilons);
+        check_large_fields(&input, (usage){0}, drifts ? ROWS / 4.0 : epsilons);
         free_fields(&input);
     }
 }
@@ -146,7 +153,7 @@ int run_large_grids(void) {
         cmocka_unit_test(every_layout),
         cmocka_unit_test(a_point_source),
         cmocka_unit_test(singular_problems),
-        cmocka_unit_test(even_right_sides_of_long_singular_problems),
+        cmocka_unit_test(even_right_sides_along_a_long_axis),
     };
     return cmocka_run_group_tests_name("large grids", tests, NULL, NULL);
 }

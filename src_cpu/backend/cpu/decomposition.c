@@ -140,6 +140,8 @@ rapel_status rapel_cpu_compile_decomposition(const rapel_cpu_compiler *compiler,
     *stage = (rapel_cpu_decomposition){
         .spec = *spec,
         .stays_in_cache = compiler->points < cached_bytes / rapel_real_size(compiler->precision)};
+    /* A cut would have to send those lines. */
+    stage->spec.lifts_drifting = compiler->precision == RAPEL_F32 && !spec->cut;
     divide_modes(compiler, stage);
     stage->members.used = spec->transforms > 0 && !spec->has_gains && !spec->cut &&
                           rapel_cpu_takes_members(rapel_view_points(&spec->target),
