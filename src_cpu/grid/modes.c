@@ -3,12 +3,12 @@
 /* Equal terms round the same way, so a sweep drifts by up to an epsilon for each row that a mode
  * remembers. A smooth right side lies mostly in the lowest modes, and those few cost little. */
 static bool would_drift(const rapel_decomposition *spec, int64_t k0, int64_t k1, double shift) {
-    const int64_t least_rows = 257;
+    const int64_t short_chain = 512; /* drifts by some 50 epsilons at most */
     const double least_memory = 32;
     const int64_t highest = 3;
     const int64_t modes_for_each = 128;
     const bool uneven_ring = spec->chain.ring && spec->chain.rows; /* which cannot be folded */
-    return spec->chain.n >= least_rows && shift * least_memory * least_memory < 1 && !uneven_ring &&
+    return spec->chain.n > short_chain && shift * least_memory * least_memory < 1 && !uneven_ring &&
            k0 <= rapel_min(highest, spec->target.n[0] / modes_for_each) &&
            k1 <= rapel_min(highest, spec->target.n[1] / modes_for_each);
 }
