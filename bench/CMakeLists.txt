@@ -14,23 +14,23 @@ function(rapel_benchmark name)
 endfunction()
 
 rapel_benchmark(rapel_bench
-  SOURCES fftw.cpp layouts.cpp main.cpp mode_sweep.cpp regions.cpp separable.cpp thomas.c timings.cpp
+  SOURCES peers/fftw.cpp layouts.cpp main.cpp peers/mode_sweep.cpp regions.cpp separable.cpp peers/thomas.c timings.cpp
   LIBRARIES ${FFTW_LIBRARY} m)
 # The peers get this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
   set(native -march=native)
 endif()
-set_source_files_properties(thomas.c PROPERTIES COMPILE_OPTIONS "${native};-ffp-contract=fast")
+set_source_files_properties(peers/thomas.c PROPERTIES COMPILE_OPTIONS "${native};-ffp-contract=fast")
 
 # Both are looked for under CMAKE_PREFIX_PATH too. ducc0 gets the flags of its own build.
 find_path(DUCC_SOURCES ducc0/fft/fftnd_impl.h PATH_SUFFIXES src)
 if(DUCC_SOURCES)
-  add_library(bench_ducc OBJECT ducc_transforms.cpp ${DUCC_SOURCES}/ducc0/infra/mav.cc
+  add_library(bench_ducc OBJECT peers/ducc_transforms.cpp ${DUCC_SOURCES}/ducc0/infra/mav.cc
     ${DUCC_SOURCES}/ducc0/infra/string_utils.cc ${DUCC_SOURCES}/ducc0/infra/threading.cc)
   target_compile_features(bench_ducc PRIVATE cxx_std_17)
   target_compile_options(bench_ducc PRIVATE ${native} -ffast-math)
   target_include_directories(bench_ducc SYSTEM PRIVATE ${DUCC_SOURCES})
-  target_sources(rapel_bench PRIVATE ducc.cpp)
+  target_sources(rapel_bench PRIVATE peers/ducc.cpp)
   target_compile_definitions(rapel_bench PRIVATE WITH_DUCC)
   target_link_libraries(rapel_bench PRIVATE bench_ducc Threads::Threads)
 else()
@@ -41,7 +41,7 @@ set(MKL_THREADING sequential)
 set(MKL_INTERFACE lp64)
 find_package(MKL CONFIG QUIET)
 if(MKL_FOUND)
-  target_sources(rapel_bench PRIVATE mkl.cpp)
+  target_sources(rapel_bench PRIVATE peers/mkl.cpp)
   target_compile_definitions(rapel_bench PRIVATE WITH_MKL)
   # It would stand in for rapel's own BLAS if it came first.
   target_link_libraries(rapel_bench PRIVATE -Wl,--no-as-needed ${LAPACK_LIBRARIES} MKL::MKL)
@@ -59,7 +59,7 @@ find_package(MPI COMPONENTS C QUIET)
 find_library(HYPRE_LIBRARY HYPRE)
 find_path(HYPRE_HEADERS HYPRE_struct_ls.h PATH_SUFFIXES hypre)
 if(HYPRE_LIBRARY AND HYPRE_HEADERS AND MPI_C_FOUND)
-  target_sources(rapel_bench PRIVATE hypre_pfmg.c)
+  target_sources(rapel_bench PRIVATE peers/hypre_pfmg.c)
   target_compile_definitions(rapel_bench PRIVATE WITH_HYPRE)
   target_include_directories(rapel_bench SYSTEM PRIVATE ${HYPRE_HEADERS})
   target_link_libraries(rapel_bench PRIVATE ${HYPRE_LIBRARY} MPI::MPI_C)
@@ -76,7 +76,7 @@ else()
   rapel_skip("the benchmark over MPI" "MPI or FFTW's MPI library was not found")
 endif()
 
-set(device_sources cufft_cusparse.cpp device_main.cpp)
+set(device_sources peers/cufft_cusparse.cpp device_main.cpp)
 if(RAPEL_CUDA)
   rapel_benchmark(rapel_bench_device SOURCES ${device_sources}
     LIBRARIES CUDA::cudart_static CUDA::cufft CUDA::cusparse)

@@ -1,6 +1,6 @@
 // Times solves on device arrays with CUDA events. Under the emulator this only tests itself: the
 // grids are tiny and the events count launches, not time.
-#include "cufft_cusparse.hpp"
+#include "peers/cufft_cusparse.hpp"
 #include "registry.hpp"
 
 #include <algorithm>

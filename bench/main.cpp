@@ -1,5 +1,5 @@
 // What is timed. Peers run in the same process, next to rapel, so that ratios mean something.
-#include "peers.hpp"
+#include "peers/peers.hpp"
 #include "registry.hpp"
 #include "tables.hpp"
 #include "timings.hpp"

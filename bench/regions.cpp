@@ -1,5 +1,5 @@
 // Masks and varying coefficients on Dirichlet cells, beside the plain box and multigrid.
-#include "hypre_pfmg.h"
+#include "peers/hypre_pfmg.h"
 #include "measure.hpp"
 #include "tables.hpp"
 

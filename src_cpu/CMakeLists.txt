@@ -1,30 +1,30 @@
 # The layers that the CUDA module links too.
 add_library(rapel_foundation OBJECT
-  base/angle.c base/arena.c
-  grid/chain.c grid/general_axis.c grid/grid.c grid/line.c grid/modes.c grid/packing.c
-  grid/pivots.c)
+  common/base/angle.c common/base/arena.c
+  grid/chain.c common/grid/general_axis.c common/grid/grid.c common/grid/line.c common/stages/decomposition.c common/grid/packing.c
+  common/tridiagonal/pivots.c)
 rapel_configure_library(rapel_foundation)
 
 add_library(rapel_host OBJECT
-  base/error.c
-  grid/basis.c grid/domain.c grid/resonance.c
-  fft/builder.c fft/complex_fft.c fft/cost.c fft/real_fft.c fft/transform.c
-  kernels/careful_lines.c kernels/dispatch.c kernels/matrices.c
-  backend/cuda_module.c
-  backend/cpu/backend.c backend/cpu/cost.c backend/cpu/decomposition.c backend/cpu/gaps.c
-  backend/cpu/members.c backend/cpu/pointwise.c backend/cpu/reduction.c backend/cpu/short_rows.c
-  backend/cpu/stages.c backend/cpu/store.c backend/cpu/task_order.c
-  backend/cpu/tasks.c backend/cpu/threads.c
+  common/base/error.c
+  common/grid/basis.c common/grid/domain.c common/grid/resonance.c
+  backend/fft/builder.c fft/complex_fft.c fft/cost.c backend/fft/dct_dst.c backend/fft/transform.c
+  backend/tridiagonal/fallback.c backend/simd/dispatch.c backend/pointwise/matrices.c
+  api/cuda_module.c
+  backend/runtime/program.c backend/cpu/cost.c backend/fourier/plan.c backend/facr/plan.c
+  backend/fourier/interleaved.c backend/pointwise/pointwise.c backend/buneman/plan.c backend/cpu/short_rows.c
+  backend/runtime/stages.c backend/runtime/executor.c backend/buneman/task_order.c
+  backend/buneman/tasks.c backend/runtime/threads.c
   methods/axis_modes.c methods/blocks.c methods/box.c methods/buneman.c methods/compact.c
-  methods/diagonal.c methods/gaps.c
+  methods/diagonal.c methods/facr2.c
   methods/facr.c methods/fourier.c methods/free_space.c methods/recurrences.c methods/reduction.c
-  methods/row_writer.c methods/schedule.c methods/strategy.c methods/taps.c methods/wide.c
+  methods/row_writer.c planner/schedule.c planner/strategy.c methods/rhs_stencil.c methods/wide.c
   region/batch.c region/calls.c region/capacitance.c region/equations.c region/green.c
   region/iteration.c region/memory.c region/outline.c region/passes.c region/planning.c
   region/preconditioner.c
   api/axis.c api/changes.c api/check_arrays.c api/check_axis.c api/check_blocks.c
   api/check_problem.c api/check_support.c api/devices.c
-  api/dispatch.c api/lattice.c api/names.c api/plan.c api/sized.c api/solve.c)
+  api/dispatch.c api/footprint.c api/names.c api/plan.c api/sized.c api/solve.c)
 rapel_configure_library(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})
 target_compile_definitions(rapel_host PRIVATE RAPEL_EXPORT_INTERNALS)
@@ -44,7 +44,7 @@ function(rapel_add_kernels isa vector_bytes)
   foreach(bits 32 64)
     set(name rapel_kernels_${isa}_f${bits})
     math(EXPR real_bytes "${bits} / 8")
-    add_library(${name} OBJECT kernels/kernel_set.c kernels/runs.c)
+    add_library(${name} OBJECT backend/simd/kernel_set.c kernels/runs.c)
     rapel_configure_library(${name})
     target_compile_definitions(${name} PRIVATE
       KERNEL_SET=${name} KERNEL_VECTOR_BYTES=${vector_bytes} KERNEL_REAL_BYTES=${real_bytes})

@@ -1,9 +1,9 @@
 # A module of its own, so that librapel starts on machines without CUDA's libraries.
 
 set(sources
-  careful_lines.cu context.cpp cost.cpp decomposition.cpp errors.cpp mixes.cpp module.cpp
-  passes.cu pointwise.cu products.cpp program.cpp reduction.cpp row_works.cpp rows.cu
-  rows_cusparse.cu runs.cu spectrum.cu stages.cpp staging.cpp store.cpp sweeps.cu)
+  careful_lines.cu runtime/context.cpp cost.cpp decomposition.cpp runtime/errors.cpp fft/dct_dst.cpp runtime/module.cpp
+  pointwise/simple_stages.cu pointwise/pointwise.cu pointwise/matrices.cpp runtime/program.cpp buneman/plan.cpp row_works.cpp rows.cu
+  buneman/with_cusparse.cu pointwise/passes.cu fft/spectrum.cu runtime/stages.cpp runtime/staging.cpp runtime/executor.cpp sweeps.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(rapel_cuda MODULE ${sources} $<TARGET_OBJECTS:rapel_foundation>)

@@ -2,7 +2,7 @@
 // those that need pivoting by cuSPARSE.
 #pragma once
 
-#include "context.hpp"
+#include "runtime/context.hpp"
 
 namespace rapel {
 

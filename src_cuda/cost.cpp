@@ -1,6 +1,6 @@
 // A model in passes over the grid, from counts of the kernels' traffic. It is not fitted to
 // timings.
-#include "program.hpp"
+#include "runtime/program.hpp"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "decomposition.hpp"
 
-#include "pointwise.hpp"
+#include "pointwise/pointwise.hpp"
 
 #include <algorithm>
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "careful_lines.hpp"
-#include "spectrum.hpp"
+#include "fft/spectrum.hpp"
 
 namespace rapel {
 

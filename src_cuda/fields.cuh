@@ -1,7 +1,7 @@
 // Views and right sides, bound to a call's pointers.
 #pragma once
 
-#include "launch.cuh"
+#include "runtime/launch.cuh"
 
 namespace rapel {
 

@@ -5,7 +5,7 @@
 // needs its symmetric extension, of twice the length.
 #pragma once
 
-#include "context.hpp"
+#include "runtime/context.hpp"
 
 namespace rapel {
 

@@ -1,7 +1,7 @@
 // The single passes that are one kernel each. Their tables have been uploaded.
 #pragma once
 
-#include "context.hpp"
+#include "runtime/context.hpp"
 
 namespace rapel {
 

@@ -1,4 +1,4 @@
-#include "reduction.hpp"
+#include "buneman/plan.hpp"
 
 namespace rapel {
 namespace {

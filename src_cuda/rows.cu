@@ -1,5 +1,5 @@
 #include "line_solve.cuh"
-#include "rows.cuh"
+#include "buneman/row_sums.cuh"
 
 namespace rapel {
 

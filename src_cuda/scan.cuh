@@ -2,7 +2,7 @@
 // and a scan of those maps tells it what enters the piece.
 #pragma once
 
-#include "launch.cuh"
+#include "runtime/launch.cuh"
 
 namespace rapel {
 

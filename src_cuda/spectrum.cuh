@@ -1,8 +1,8 @@
 // The values that one thread mixes: a pair on axis 0, or with `Both` a pair on each of two axes.
 #pragma once
 
-#include "launch.cuh"
-#include "spectrum.hpp"
+#include "runtime/launch.cuh"
+#include "fft/spectrum.hpp"
 
 namespace rapel {
 

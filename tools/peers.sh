@@ -29,11 +29,11 @@ fetch_peers() {
 
 # Their adapters are in no build of the checks, and headers are all that the linter needs.
 tidy_peers() {
-    local adapters=(bench/ducc.cpp bench/ducc_transforms.cpp)
+    local adapters=(bench/peers/ducc.cpp bench/peers/ducc_transforms.cpp)
     fetch_ducc
     if [ "$(uname -m)" = x86_64 ]; then
         fetch_mkl mkl-include include/mkl_poisson.h
-        adapters+=(bench/mkl.cpp)
+        adapters+=(bench/peers/mkl.cpp)
     fi
     printf '%s\n' "${adapters[@]}" | xargs -P "$jobs" -I {} clang-tidy --quiet {} -- \
         -std=c++17 -Iinclude -isystem "$peers/src" -isystem "$peers/include"

@@ -1,9 +1,9 @@
 /* Everything that a caller passes is checked here, once. Messages start with the field's name. */
 #pragma once
 
-#include "base/error.h"
-#include "grid/general_axis.h"
-#include "grid/rows.h"
+#include "common/base/error.h"
+#include "common/grid/general_axis.h"
+#include "common/stages/reduction.h"
 
 /* `name` is how messages refer to the axis. */
 rapel_status rapel_check_axis(const rapel_axis *axis, const char *name);

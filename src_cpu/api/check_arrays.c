@@ -1,5 +1,5 @@
 #include "api/check.h"
-#include "api/lattice.h"
+#include "api/footprint.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 /* Which combinations of features work. docs/support.md has the table. */
 #include "api/check.h"
-#include "base/lagrange.h"
+#include "common/base/lagrange.h"
 #include "methods/methods.h"
 
 #include <math.h>

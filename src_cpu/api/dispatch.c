@@ -1,6 +1,6 @@
 #include "api/plan.h"
-#include "backend/cuda_module.h"
-#include "kernels/kernels.h"
+#include "common/stages/cuda_module.h"
+#include "backend/simd/kernels.h"
 #include "methods/methods.h"
 
 #include <stdlib.h>

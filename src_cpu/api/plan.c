@@ -3,8 +3,8 @@
 
 #include "api/check.h"
 #include "api/sized.h"
-#include "base/float_mode.h"
-#include "grid/packing.h"
+#include "common/base/float_mode.h"
+#include "common/grid/packing.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/float_mode.h"
+#include "common/base/float_mode.h"
 #include "region/region.h"
 
 #include <pthread.h>

@@ -1,6 +1,6 @@
 #include "classic/rows.h"
 
-#include "base/lapack.h"
+#include "common/base/lapack.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
  * ratios of polynomials in X, whose zeros are the eigenvalues of Y's part for that range. Here they
  * are applied as partial fractions, with weights from the eigenvectors. Unlike products of factors,
  * those cannot overflow, and the halves of a range need not be equal. */
-#include "base/lapack.h"
+#include "common/base/lapack.h"
 #include "classic/rows.h"
 
 #include <inttypes.h>

@@ -4,7 +4,7 @@
  * it into r blocks of length m with phi' = (s + phi) / r. Twiddles are constant within a block, and
  * a shifted transform costs nothing extra. Lengths with a large prime factor use Bluestein's
  * convolution. */
-#include "fft/builder.h"
+#include "backend/fft/builder.h"
 
 enum { MOST_PASSES = 32 };
 

@@ -1,5 +1,5 @@
 /* What a transform costs, in processor cycles for each vector of points, without planning it. */
-#include "fft/transform.h"
+#include "backend/fft/transform.h"
 
 static const double mix_cost = 2.5;
 

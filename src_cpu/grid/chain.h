@@ -6,8 +6,8 @@
  * would discard most of s. At 4096^2 this is the difference between 1e-11 and 1e-14. */
 #pragma once
 
-#include "base/arena.h"
-#include "grid/line.h"
+#include "common/base/arena.h"
+#include "common/grid/line.h"
 
 typedef struct {
     double lower, upper;

@@ -4,7 +4,7 @@
  * the kept rows on either side; solved again once those rows are known, they give u. */
 #pragma once
 
-#include "grid/line.h"
+#include "common/grid/line.h"
 
 #include <math.h>
 

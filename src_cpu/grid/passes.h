@@ -2,8 +2,8 @@
  * composed of these. Their tables are in double, and a back end rounds what it keeps. */
 #pragma once
 
-#include "grid/line.h"
-#include "grid/view.h"
+#include "common/grid/line.h"
+#include "common/grid/view.h"
 
 /* target = source, with its boundary terms. */
 typedef struct {

@@ -3,7 +3,7 @@
  * exact for values near it. */
 #pragma once
 
-#include "grid/view.h"
+#include "common/grid/view.h"
 
 #include <math.h>
 

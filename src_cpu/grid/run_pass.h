@@ -5,7 +5,7 @@
  * no loop tests a mask. grid/run_steps.h says what each pass does, once for all back ends. */
 #pragma once
 
-#include "grid/domain.h"
+#include "common/grid/domain.h"
 
 typedef struct {
     int64_t first; /* the number of a point */

@@ -1,8 +1,8 @@
 /* Short DFTs in registers. Each lane is a different line. */
 #pragma once
 
-#include "fft/transform.h"
-#include "kernels/vector.h"
+#include "backend/fft/transform.h"
+#include "backend/simd/vector.inl"
 
 #define WIDEST_RADIX 8
 

@@ -2,8 +2,8 @@
  */
 #pragma once
 
-#include "kernels/bundles.h"
-#include "kernels/gap_rows.h"
+#include "backend/simd/panels.inl"
+#include "backend/facr/subdomain_rows.inl"
 
 enum { MODES = RAPEL_GAP_ROWS };
 

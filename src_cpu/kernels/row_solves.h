@@ -3,7 +3,7 @@
  * first-level cache. */
 #pragma once
 
-#include "kernels/row_sums.h"
+#include "backend/buneman/row_sums.inl"
 
 typedef struct {
     const vec *early, *converged, *last; /* entries of the pivot table */

@@ -1,7 +1,7 @@
 /* Runs a pass over segments: threads take segments, and lanes take items. */
 #include "grid/run_steps.h"
-#include "kernels/kernels.h"
-#include "kernels/vector.h"
+#include "backend/simd/kernels.h"
+#include "backend/simd/vector.inl"
 
 /* Sanitizers' checks and calls to the maths library keep some of these loops scalar. */
 #ifdef __clang__

@@ -2,7 +2,7 @@
  * than a transform: it needs no transposes, and does many rows in one call. */
 #pragma once
 
-#include "base/numbers.h"
+#include "common/base/numbers.h"
 
 /* Rows that pass through the buffers at a time. */
 enum { RAPEL_SHORT_ROW_CHUNK = 32 };

@@ -5,7 +5,7 @@
  * each segment learns what its back-substitution starts from. */
 #pragma once
 
-#include "kernels/sweep.h"
+#include "backend/fourier/thomas.inl"
 
 /* x at a segment's first row is head + gain times x after its last. */
 typedef struct {

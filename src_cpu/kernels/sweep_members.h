@@ -2,7 +2,7 @@
  * only on their way in and out, and a pivot is one number for all lanes. */
 #pragma once
 
-#include "kernels/decomposition.h"
+#include "backend/fourier/decompose.inl"
 
 typedef struct {
     const rapel_cpu_decomposition *stage;

@@ -4,8 +4,8 @@
  * and the modes are eliminated and stored as they are, with lanes across axis 1. */
 #pragma once
 
-#include "kernels/bundles.h"
-#include "kernels/sweep.h"
+#include "backend/simd/panels.inl"
+#include "backend/fourier/thomas.inl"
 #include "kernels/transforms.h"
 
 static inline vec *strip_at(const sweep *s, int64_t strip) {

@@ -1,9 +1,9 @@
 /* The two sweeps with short rows: a chunk of them at a time, with lanes along each. */
 #pragma once
 
-#include "kernels/prefetch.h"
-#include "kernels/row_faces.h"
-#include "kernels/sweep.h"
+#include "backend/simd/prefetch.inl"
+#include "backend/simd/boundary_terms.inl"
+#include "backend/fourier/thomas.inl"
 
 /* With two vectors of each, enough sums to hide the latency of a multiply-add. */
 enum { PRODUCT_ROWS = 4 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/butterflies.h"
-#include "kernels/prefetch.h"
+#include "backend/simd/prefetch.inl"
 
 /* Swapping real and imaginary parts around an operation conjugates its coefficients. */
 SPECIALISED point load_point(const vec *slot, const bool swapped) {

@@ -1,5 +1,5 @@
 /* One axis at a time: its eigenvalues, and the stages that take u to its modes and back. */
-#include "grid/basis.h"
+#include "common/grid/basis.h"
 #include "methods/methods.h"
 
 rapel_status rapel_axis_shifts(const rapel_grid *grid, int number, double swept_spacing,

@@ -1,4 +1,4 @@
-#include "methods/box.h"
+#include "planner/separable.h"
 
 static rapel_status replace_program(rapel_box *box, const rapel_grid *grid,
                                     const rapel_blocks *blocks, const rapel_strategy *strategy,

@@ -5,7 +5,7 @@
  * with the same modes, so it is solved as fast as order 2 once the right side has been corrected.
  */
 #include "methods/methods.h"
-#include "methods/taps.h"
+#include "methods/rhs_stencil.h"
 
 static double square(double x) {
     return x * x;

@@ -3,7 +3,7 @@
  *
  * The kernel is Green's function integrated over a cell. That is exact for an f that is constant in
  * cells, and of second order for a smooth one, whatever the cells' shape. */
-#include "fft/transform.h"
+#include "backend/fft/transform.h"
 #include "methods/methods.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Each method appends its stages to a schedule. What they point to lives in `scratch`. */
 #pragma once
 
-#include "backend/backend.h"
+#include "common/stages/backend.h"
 #include "methods/row_writer.h"
 
 /* A method and how it is laid on the grid. */

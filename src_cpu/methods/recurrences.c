@@ -1,6 +1,6 @@
 #include "methods/recurrences.h"
 
-#include "base/angle.h"
+#include "common/base/angle.h"
 
 /* A_r is minus the product of the factors A + 2 cos(t) over t = (2k + 1) pi / 2^(r+1). Solving them
  * one after another would be serial, and overflows float from r = 8; their partial fractions are

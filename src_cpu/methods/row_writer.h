@@ -2,8 +2,8 @@
  * arena, and shows when the program is finished. */
 #pragma once
 
-#include "base/arena.h"
-#include "grid/rows.h"
+#include "common/base/arena.h"
+#include "common/stages/reduction.h"
 
 typedef struct {
     rapel_arena *arena;

@@ -2,10 +2,10 @@
  * where that does not fit, the weights on the first or last points of the line. The problem is then
  * X A + A Y' = G. From order 6 on, X has complex eigenvalues, so it is solved through the real
  * Schur form (Bartels and Stewart), or by the iteration of Hoskins, Meek and Walton. */
-#include "base/lagrange.h"
-#include "base/lapack.h"
+#include "common/base/lagrange.h"
+#include "common/base/lapack.h"
 #include "methods/methods.h"
-#include "methods/taps.h"
+#include "methods/rhs_stencil.h"
 
 #include <math.h>
 #include <string.h>

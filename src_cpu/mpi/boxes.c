@@ -1,6 +1,6 @@
 /* The ranks' boxes, and the slabs that are made of them. */
 #include "api/sized.h"
-#include "kernels/team.h"
+#include "backend/runtime/team.h"
 #include "mpi/state.h"
 
 #include <inttypes.h>

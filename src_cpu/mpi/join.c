@@ -2,8 +2,8 @@
  * two values for each mode: its last y and its first x. Every rank takes a share of the modes,
  * learns those values from all slabs, and tells each what really enters it from below and above.
  * That is two planes out and two back, however thick the slab is. */
-#include "grid/pivots.h"
-#include "kernels/team.h"
+#include "common/tridiagonal/pivots.h"
+#include "backend/runtime/team.h"
 #include "mpi/state.h"
 
 static rapel_range modes_of(const rapel_distribution *d, int link) {

@@ -1,6 +1,6 @@
 /* The singular mode, and those that need pivoting, cannot be cut. They are shared out as whole
  * lines, and solved on the host. */
-#include "kernels/careful_lines.h"
+#include "backend/tridiagonal/fallback.h"
 #include "mpi/state.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Collective planning. After each step that can fail on one rank, all agree on how it went. */
 #include "api/sized.h"
-#include "base/companion.h"
+#include "common/base/companion.h"
 #include "mpi/state.h"
 
 typedef struct {

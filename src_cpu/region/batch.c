@@ -1,5 +1,5 @@
 /* Memory for a whole batch, and the way of host arrays through it to a device. */
-#include "grid/packing.h"
+#include "common/grid/packing.h"
 #include "region/state.h"
 
 static int64_t member_bytes(const rapel_region *region) {

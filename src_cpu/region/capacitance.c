@@ -5,7 +5,7 @@
  * The inverse is formed, because a product with it runs in parallel on every back end. */
 #include "region/capacitance.h"
 
-#include "base/lapack.h"
+#include "common/base/lapack.h"
 #include "region/green.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
  * shows by how much each point's condition fails, and the matrix turns that into the charges. */
 #pragma once
 
-#include "backend/backend.h"
+#include "common/stages/backend.h"
 #include "region/outline.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
  * each point of a border: at 1024^2, milliseconds in place of seconds. */
 #include "region/green.h"
 
-#include "grid/packing.h"
+#include "common/grid/packing.h"
 
 static double extent_of(const rapel_grid_axis *axis) {
     return axis->spacing * (double)rapel_line_half_steps(&axis->line) / 2;

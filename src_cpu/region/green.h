@@ -1,8 +1,8 @@
 /* The box's response to a unit right side at one point, on the host and in double. */
 #pragma once
 
-#include "grid/domain.h"
-#include "methods/box.h"
+#include "common/grid/domain.h"
+#include "planner/separable.h"
 
 typedef struct {
     const rapel_domain *domain;

@@ -1,6 +1,6 @@
 /* Chooses between the dense matrix and the iteration, and prepares either. */
-#include "base/lapack.h"
-#include "grid/packing.h"
+#include "common/base/lapack.h"
+#include "common/grid/packing.h"
 #include "region/state.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* Problems with a mask or varying coefficients, solved around a box that is separable. */
 #pragma once
 
-#include "methods/box.h"
+#include "planner/separable.h"
 
 typedef struct rapel_region rapel_region;
 

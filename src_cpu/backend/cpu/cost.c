@@ -1,6 +1,6 @@
 /* The CPU's cost model, in cycles. The constants were fitted to timings of every method and axis
  * order on 54 shapes, on one AVX-512 processor; only their proportions matter. */
-#include "backend/cpu/stages.h"
+#include "backend/runtime/stages.h"
 
 typedef struct {
     const rapel_workload *work;

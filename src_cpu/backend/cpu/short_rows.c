@@ -1,5 +1,5 @@
 /* Tabulates the modes of short rows. */
-#include "backend/cpu/stages.h"
+#include "backend/runtime/stages.h"
 
 rapel_status rapel_cpu_compile_short_rows(const rapel_cpu_compiler *compiler,
                                           rapel_cpu_decomposition *stage,

@@ -1,0 +1,23 @@
+// Kernels with a thread for each point.
+#pragma once
+
+#include "../runtime/context.hpp"
+
+namespace rapel {
+
+rapel_status find_plateaus(const Run &run, const rapel_view &f, void *plateaus);
+rapel_status copy_source(const Run &run, const rapel_source &source, const void *plateaus,
+                         const rapel_view &target);
+rapel_status write_walls(const Run &run, const rapel_walls &walls);
+rapel_status apply_stencil(const Run &run, const rapel_stencil &stencil);
+
+// These two wait for their result, which passes through the context's `results`.
+constexpr int result_blocks = 256;
+constexpr int64_t result_bytes = result_blocks * sizeof(rapel_residual_sums);
+
+rapel_status measure_residual(const Run &run, const rapel_stencil &stencil, double offset,
+                              rapel_residual_sums *sums);
+rapel_status find_not_finite(const Run &run, const rapel_view &view, const void *data,
+                             int64_t *found);
+
+} // namespace rapel
