@@ -312,6 +312,12 @@
       <enumerator name='RAPEL_WIDE' value='2'/>
       <enumerator name='RAPEL_SPECTRAL' value='3'/>
     </enum-decl>
+    <enum-decl name='rapel_transform_engine' naming-typedef-id='b406a460' id='f9bcf0e4'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='RAPEL_TRANSFORM_AUTO' value='0'/>
+      <enumerator name='RAPEL_CUFFT' value='1'/>
+      <enumerator name='RAPEL_ON_CHIP' value='2'/>
+    </enum-decl>
     <enum-decl name='rapel_tridiagonal_solver' naming-typedef-id='1be59233' id='e7711f27'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='RAPEL_TRIDIAGONAL_AUTO' value='0'/>
@@ -340,7 +346,7 @@
         <var-decl name='cyclic' type-id='9da381c4' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_options' size-in-bits='1216' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
+    <class-decl name='rapel_options' size-in-bits='1280' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='precision' type-id='a88495c1' visibility='default'/>
       </data-member>
@@ -398,8 +404,14 @@
       <data-member access='public' layout-offset-in-bits='1152'>
         <var-decl name='progress_context' type-id='eaa32e2f' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='1216'>
+        <var-decl name='transform_engine' type-id='b406a460' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='1248'>
+        <var-decl name='reserved' type-id='95e97e5f' visibility='default'/>
+      </data-member>
     </class-decl>
-    <class-decl name='rapel_plan_info' size-in-bits='512' is-struct='yes' naming-typedef-id='e0c4d2e5' visibility='default' id='1d02744e'>
+    <class-decl name='rapel_plan_info' size-in-bits='576' is-struct='yes' naming-typedef-id='e0c4d2e5' visibility='default' id='1d02744e'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='method' type-id='abb89756' visibility='default'/>
       </data-member>
@@ -438,6 +450,12 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='480'>
         <var-decl name='border_points' type-id='95e97e5f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='512'>
+        <var-decl name='transform_engine' type-id='b406a460' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='544'>
+        <var-decl name='on_chip_failed' type-id='95e97e5f' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='rapel_problem' size-in-bits='3200' is-struct='yes' naming-typedef-id='c2245a86' visibility='default' id='8a6400a5'>
@@ -500,6 +518,7 @@
     <typedef-decl name='rapel_problem' type-id='8a6400a5' id='c2245a86'/>
     <typedef-decl name='rapel_progress_callback' type-id='7a8b0af6' id='c5347ade'/>
     <typedef-decl name='rapel_stencil_kind' type-id='d855ba94' id='ca495050'/>
+    <typedef-decl name='rapel_transform_engine' type-id='f9bcf0e4' id='b406a460'/>
     <typedef-decl name='rapel_tridiagonal' type-id='5e2d5080' id='33eadabf'/>
     <typedef-decl name='rapel_tridiagonal_solver' type-id='e7711f27' id='1be59233'/>
     <typedef-decl name='uint8_t' type-id='c51d6389' id='b96825af'/>

@@ -239,6 +239,12 @@
       <enumerator name='RAPEL_F64' value='0'/>
       <enumerator name='RAPEL_F32' value='1'/>
     </enum-decl>
+    <enum-decl name='rapel_transform_engine' naming-typedef-id='b406a460' id='f9bcf0e4'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='RAPEL_TRANSFORM_AUTO' value='0'/>
+      <enumerator name='RAPEL_CUFFT' value='1'/>
+      <enumerator name='RAPEL_ON_CHIP' value='2'/>
+    </enum-decl>
     <enum-decl name='rapel_tridiagonal_solver' naming-typedef-id='1be59233' id='e7711f27'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='RAPEL_TRIDIAGONAL_AUTO' value='0'/>
@@ -255,7 +261,7 @@
         <var-decl name='batch_stride' type-id='fc84bffe' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_options' size-in-bits='1216' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
+    <class-decl name='rapel_options' size-in-bits='1280' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='precision' type-id='a88495c1' visibility='default'/>
       </data-member>
@@ -313,6 +319,12 @@
       <data-member access='public' layout-offset-in-bits='1152'>
         <var-decl name='progress_context' type-id='eaa32e2f' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='1216'>
+        <var-decl name='transform_engine' type-id='b406a460' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='1248'>
+        <var-decl name='reserved' type-id='95e97e5e' visibility='default'/>
+      </data-member>
     </class-decl>
     <typedef-decl name='MPI_Comm' type-id='ede5c707' id='0013bf71'/>
     <typedef-decl name='ptrdiff_t' type-id='95e97e5f' id='fc84bffe'/>
@@ -326,6 +338,7 @@
     <typedef-decl name='rapel_plan' type-id='2468b425' id='8192b1b8'/>
     <typedef-decl name='rapel_precision' type-id='521d906d' id='a88495c1'/>
     <typedef-decl name='rapel_progress_callback' type-id='7a8b0af6' id='c5347ade'/>
+    <typedef-decl name='rapel_transform_engine' type-id='f9bcf0e4' id='b406a460'/>
     <typedef-decl name='rapel_tridiagonal_solver' type-id='e7711f27' id='1be59233'/>
     <qualified-type-def type-id='308d9d9b' const='yes' id='ac7e98ab'/>
     <pointer-type-def type-id='ac7e98ab' size-in-bits='64' id='0c4a1313'/>

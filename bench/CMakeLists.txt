@@ -2,6 +2,8 @@ enable_language(CXX)
 find_package(benchmark REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 
+include_directories(.)
+
 add_library(bench_support OBJECT problem.cpp registry.cpp)
 rapel_configure_target(bench_support)
 target_link_libraries(bench_support PUBLIC rapel benchmark::benchmark)
@@ -14,13 +16,15 @@ function(rapel_benchmark name)
 endfunction()
 
 rapel_benchmark(rapel_bench
-  SOURCES peers/fftw.cpp layouts.cpp main.cpp peers/mode_sweep.cpp regions.cpp separable.cpp peers/thomas.c timings.cpp
+  SOURCES layouts.cpp main.cpp regions.cpp separable.cpp timings.cpp
+    peers/fftw.cpp peers/mode_sweep.cpp peers/thomas.c
   LIBRARIES ${FFTW_LIBRARY} m)
 # The peers get this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
   set(native -march=native)
 endif()
-set_source_files_properties(peers/thomas.c PROPERTIES COMPILE_OPTIONS "${native};-ffp-contract=fast")
+set_source_files_properties(peers/thomas.c PROPERTIES
+  COMPILE_OPTIONS "${native};-ffp-contract=fast")
 
 # Both are looked for under CMAKE_PREFIX_PATH too. ducc0 gets the flags of its own build.
 find_path(DUCC_SOURCES ducc0/fft/fftnd_impl.h PATH_SUFFIXES src)

@@ -79,7 +79,7 @@ void add_shape(const Shape &shape) {
             measure<double>(state, shape, true, [&](double *f, double *u) { peer.solve(f, u); });
         })->UseManualTime();
     for (const rapel_method method :
-         {RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT, RAPEL_FACR})
+         {RAPEL_METHOD_AUTO, RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT, RAPEL_FACR})
         time_solve(shape, rapel_method_name(method), method);
     time_solve(shape, "fourier_float", RAPEL_FOURIER, RAPEL_F32);
     time_solve(shape, "fourier_cusparse", RAPEL_FOURIER, RAPEL_F64, RAPEL_CUSPARSE);

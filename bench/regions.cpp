@@ -1,6 +1,6 @@
 // Masks and varying coefficients on Dirichlet cells, beside the plain box and multigrid.
-#include "peers/hypre_pfmg.h"
 #include "measure.hpp"
+#include "peers/hypre_pfmg.h"
 #include "tables.hpp"
 
 #include <cmath>

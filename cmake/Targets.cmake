@@ -7,8 +7,8 @@ function(rapel_configure_target target)
     POSITION_INDEPENDENT_CODE ON)
   target_compile_definitions(${target} PRIVATE _DEFAULT_SOURCE)
   target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-Wvla>"
-    "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wstrict-prototypes;-Wno-missing-field-initializers>"
+    "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-Wvla;-Wno-missing-field-initializers>"
+    "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wstrict-prototypes>"
     "$<$<AND:$<BOOL:${RAPEL_WERROR}>,$<COMPILE_LANGUAGE:C,CXX>>:-Werror>")
   if(RAPEL_SANITIZE)
     target_compile_options(${target} PRIVATE
@@ -25,12 +25,18 @@ function(rapel_configure_library target)
     C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
   target_compile_definitions(${target} PRIVATE RAPEL_VERSION_TEXT="${PROJECT_VERSION}")
   target_include_directories(${target} PRIVATE
-    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu)
+    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu/common)
   target_compile_options(${target} PRIVATE
     "$<$<COMPILE_LANGUAGE:C,CXX>:-Wconversion;-Wno-sign-conversion;-fno-math-errno>"
     "$<$<COMPILE_LANGUAGE:C>:-Wmissing-prototypes>"
     # Another project's build may name no type, and the solvers are useless without optimisation.
     "$<$<CONFIG:>:-O3>")
+endfunction()
+
+# For those that may include all of src_cpu, and not only its common part.
+function(rapel_configure_host target)
+  rapel_configure_library(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src_cpu)
 endfunction()
 
 function(rapel_configure_fortran target)
@@ -65,7 +71,7 @@ endfunction()
 
 # An optional library in C, which uses librapel's insides.
 function(rapel_configure_companion target)
-  rapel_configure_library(${target})
+  rapel_configure_host(${target})
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:rapel_foundation>)
   target_link_libraries(${target} PUBLIC rapel PRIVATE m)
   rapel_publish(${target})

@@ -4,7 +4,7 @@
 program channel
     use, intrinsic :: iso_c_binding, only: c_double, c_loc
     use rapel
-    implicit none
+    implicit none (type, external)
     integer, parameter :: dp = c_double, nx = 48, ny = 32, nz = 40
     real(dp), parameter :: pi = acos(-1.0_dp), dx = 4 * pi / nx, dy = 2 * pi / ny
     real(dp), dimension(0:nx + 1, 0:ny + 1, 0:nz + 1), save :: u = 0, v = 0, w = 0, p = 0, known = 0

@@ -1,8 +1,8 @@
 /* rapel: rapid elliptic solvers. Solves laplacian(u) + lambda u = f on a structured grid.
  *
- * Describe the problem, create a plan once, then call rapel_solve for each right side. In every
- * struct, zero means the default. A call that fails leaves the caller's arrays as they were, and
- * rapel_last_error says why. SPDX-License-Identifier: BSD-3-Clause */
+ * Describe the problem, create a plan once, then call rapel_solve for each right-hand side. In
+ * every struct, zero means the default. A call that fails leaves the caller's arrays as they were,
+ * and rapel_last_error says why. SPDX-License-Identifier: BSD-3-Clause */
 #ifndef RAPEL_H
 #define RAPEL_H
 
@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #define RAPEL_VERSION_MAJOR 1
-#define RAPEL_VERSION_MINOR 0
+#define RAPEL_VERSION_MINOR 1
 #define RAPEL_VERSION_PATCH 0
 
 #if defined(__GNUC__)
@@ -27,7 +27,7 @@ typedef enum {
     RAPEL_OK,
     RAPEL_ERROR_ARGUMENT,      /* a field or pointer is invalid */
     RAPEL_ERROR_UNSUPPORTED,   /* valid, but not available in this combination */
-    RAPEL_ERROR_SINGULAR,      /* lambda is at resonance */
+    RAPEL_ERROR_SINGULAR,      /* lambda is at resonance, or RAPEL_CAPACITANCE is inaccurate */
     RAPEL_ERROR_MEMORY,        /* host or device memory does not suffice */
     RAPEL_ERROR_NO_DEVICE,     /* CUDA was asked for and cannot be used */
     RAPEL_ERROR_DEVICE,        /* a CUDA call failed */
@@ -105,7 +105,7 @@ typedef struct {
     const void *k, *c;
     rapel_mask_kind mask_kind;
     rapel_stencil_kind stencil;
-    int f_is_corrected; /* nonzero: f is already the right side of the compact stencil */
+    int f_is_corrected; /* nonzero: f is already the right-hand side of the compact stencil */
     int wall_points;    /* of a wide stencil's rows next to a wall; default order + 1 */
 } rapel_problem;
 
@@ -143,7 +143,7 @@ typedef enum {
 typedef enum {
     RAPEL_APPROACH_AUTO,
     RAPEL_SEPARABLE,          /* once: there is no mask, k or c */
-    RAPEL_CAPACITANCE,        /* twice, with a dense matrix for the mask's border */
+    RAPEL_CAPACITANCE,        /* twice or more, with a dense matrix for the mask's border */
     RAPEL_CONJUGATE_GRADIENTS /* as the preconditioner of an iteration */
 } rapel_approach;
 
@@ -162,9 +162,16 @@ typedef enum {
 
 /* What solves the tridiagonal systems on the device. */
 typedef enum {
-    RAPEL_TRIDIAGONAL_AUTO, /* rapel's own kernels, and cuSPARSE where pivoting is needed */
-    RAPEL_CUSPARSE          /* cuSPARSE's gtsv2 family throughout */
+    RAPEL_TRIDIAGONAL_AUTO, /* rapel's own kernels */
+    RAPEL_CUSPARSE /* cuSPARSE's gtsv2 family, for all but indefinite and nearly singular ones */
 } rapel_tridiagonal_solver;
+
+/* What computes the Fourier transforms on the device. */
+typedef enum {
+    RAPEL_TRANSFORM_AUTO, /* on chip where that applies, unless a method is named; else cuFFT */
+    RAPEL_CUFFT,
+    RAPEL_ON_CHIP /* rapel's own, in registers and shared memory */
+} rapel_transform_engine;
 
 /* For options.device, in which zero means the calling thread's current device. */
 #define RAPEL_DEVICE_NUMBER(number) ((number) + 1)
@@ -180,7 +187,7 @@ typedef struct {
     rapel_backend backend;
     rapel_memory memory; /* where the arrays passed to rapel_solve live */
     int threads;         /* at most; default: what OpenMP offers, fewer for small grids */
-    int64_t batch;       /* right sides per solve; default 1 */
+    int64_t batch;       /* right-hand sides per solve; default 1 */
     rapel_layout f_layout, u_layout;
     rapel_isa isa;    /* of the CPU kernels; default: the widest that the processor runs */
     int check_finite; /* nonzero: each solve first looks for NaN and infinity in its input */
@@ -192,9 +199,13 @@ typedef struct {
      * as reach rounding error. */
     int max_iterations;
     rapel_approach approach;
-    double tolerance; /* of an iteration's relative residual; default: down to rounding error */
+    /* Of an iteration's relative residual. By default it runs until a bound on its error is down to
+     * rounding. */
+    double tolerance;
     rapel_progress_callback progress; /* used only while the plan is being created */
     void *progress_context;
+    rapel_transform_engine transform_engine;
+    int reserved; /* zero */
 } rapel_options;
 
 typedef struct {
@@ -226,6 +237,10 @@ typedef struct {
     size_t workspace_bytes; /* that a solve needs on the device */
     rapel_approach approach;
     int border_points; /* in the dense matrix of a mask; zero if there is none */
+    rapel_transform_engine transform_engine; /* RAPEL_TRANSFORM_AUTO if the plan uses neither */
+    /* Nonzero: the on-chip engine gave a wrong answer when the plan tried it, so cuFFT stands in.
+     */
+    int on_chip_failed;
 } rapel_plan_info;
 
 typedef struct {
@@ -332,8 +347,8 @@ static inline rapel_status rapel_apply(rapel_plan *plan, const void *u, void *f,
     return rapel_apply_sized(plan, u, f, args, sizeof(rapel_solve_args));
 }
 
-/* One host double per batch member: the 2-norm of the residual over that of the right side,
- * boundary terms included, or the plain norm if the right side is zero. A singular problem's
+/* One host double per batch member: the 2-norm of the residual over that of the right-hand side,
+ * boundary terms included, or the plain norm if the right-hand side is zero. A singular problem's
  * offset does not count as residual. */
 static inline rapel_status rapel_residual(rapel_plan *plan, const void *f, const void *u,
                                           const rapel_solve_args *args, double *norms) {

@@ -59,8 +59,9 @@ RAPEL_API void rapel_classic_iteration_destroy(rapel_classic_iteration *iteratio
 RAPEL_API rapel_status rapel_classic_iteration_step(rapel_classic_iteration *iteration, int step,
                                                     const double *f, double *u);
 
-/* Steps from zero until the residual's 2-norm is at most `tolerance` times the right side's. If
- * `limit` steps do not suffice, it fails and leaves the last iterate in u. `steps` may be NULL. */
+/* Steps from zero until the residual's 2-norm is at most `tolerance` times the right-hand side's.
+ * If `limit` steps do not suffice, it fails and leaves the last iterate in u. `steps` may be NULL.
+ */
 RAPEL_API rapel_status rapel_classic_iteration_solve(rapel_classic_iteration *iteration,
                                                      const double *f, double *u, double tolerance,
                                                      int limit, int *steps);
@@ -103,9 +104,9 @@ RAPEL_API rapel_status rapel_classic_biharmonic(const rapel_classic_grid *grid,
                                                 const double *f, double *u);
 
 /* Detyna's point cyclic reduction for laplacian(u) + lambda u, on a square of 2^k + 1 nodes a side.
- * It recovers a u from the right sides of its upright and its rotated five-point equations. With
- * `f_rotated` NULL that one is averaged from f, as in the paper, and the result is then NOT the
- * five-point solution, however fine the grid. */
+ * It recovers a u from the right-hand sides of its upright and its rotated five-point equations.
+ * With `f_rotated` NULL that one is averaged from f, as in the paper, and the result is then NOT
+ * the five-point solution, however fine the grid. */
 RAPEL_API rapel_status rapel_classic_point_reduction(const rapel_classic_grid *grid, double lambda,
                                                      const double *f, const double *f_rotated,
                                                      double *u);

@@ -1,38 +1,37 @@
-# The layers that the CUDA module links too.
-add_library(rapel_foundation OBJECT
-  common/base/angle.c common/base/arena.c
-  grid/chain.c common/grid/general_axis.c common/grid/grid.c common/grid/line.c common/stages/decomposition.c common/grid/packing.c
-  common/tridiagonal/pivots.c)
-rapel_configure_library(rapel_foundation)
+add_subdirectory(common)
 
 add_library(rapel_host OBJECT
-  common/base/error.c
-  common/grid/basis.c common/grid/domain.c common/grid/resonance.c
-  backend/fft/builder.c fft/complex_fft.c fft/cost.c backend/fft/dct_dst.c backend/fft/transform.c
-  backend/tridiagonal/fallback.c backend/simd/dispatch.c backend/pointwise/matrices.c
-  api/cuda_module.c
-  backend/runtime/program.c backend/cpu/cost.c backend/fourier/plan.c backend/facr/plan.c
-  backend/fourier/interleaved.c backend/pointwise/pointwise.c backend/buneman/plan.c backend/cpu/short_rows.c
-  backend/runtime/stages.c backend/runtime/executor.c backend/buneman/task_order.c
-  backend/buneman/tasks.c backend/runtime/threads.c
-  methods/axis_modes.c methods/blocks.c methods/box.c methods/buneman.c methods/compact.c
-  methods/diagonal.c methods/facr2.c
-  methods/facr.c methods/fourier.c methods/free_space.c methods/recurrences.c methods/reduction.c
-  methods/row_writer.c planner/schedule.c planner/strategy.c methods/rhs_stencil.c methods/wide.c
-  region/batch.c region/calls.c region/capacitance.c region/equations.c region/green.c
-  region/iteration.c region/memory.c region/outline.c region/passes.c region/planning.c
-  region/preconditioner.c
   api/axis.c api/changes.c api/check_arrays.c api/check_axis.c api/check_blocks.c
-  api/check_problem.c api/check_support.c api/devices.c
-  api/dispatch.c api/footprint.c api/names.c api/plan.c api/sized.c api/solve.c)
-rapel_configure_library(rapel_host)
+  api/check_problem.c api/check_support.c api/cuda_module.c api/devices.c api/dispatch.c
+  api/footprint.c api/held_poles.c api/names.c api/plan.c api/sized.c api/solve.c
+  region/batch.c region/calls.c region/capacitance.c region/direct.c region/equations.c
+  region/green.c region/iteration.c region/memory.c region/outline.c region/parts.c region/passes.c
+  region/planning.c region/poles.c region/preconditioner.c region/probes.c region/schemes.c
+  planner/kernel_spectrum.c planner/schedule.c planner/separable.c planner/strategy.c
+  methods/axis_modes.c methods/blocks.c methods/buneman.c methods/compact.c methods/compact_scheme.c
+  methods/diagonal.c methods/facr.c methods/facr2.c methods/fourier.c methods/free_space.c
+  methods/recurrences.c methods/reduction.c methods/rhs_stencil.c methods/row_writer.c
+  methods/units.c methods/wide.c
+  backend/buneman/plan.c backend/buneman/task_order.c backend/buneman/tasks.c
+  backend/facr/plan.c
+  backend/fft/bluestein.c backend/fft/builder.c backend/fft/cost.c backend/fft/dct_dst.c
+  backend/fft/dft.c backend/fft/passes.c backend/fft/transform.c
+  backend/fourier/interleaved.c backend/fourier/plan.c backend/fourier/planes.c
+  backend/fourier/short_rows.c
+  backend/pointwise/matrices.c backend/pointwise/pointwise.c
+  backend/runtime/cost.c backend/runtime/executor.c backend/runtime/program.c
+  backend/runtime/stages.c backend/runtime/threads.c
+  backend/simd/dispatch.c
+  backend/tridiagonal/fallback.c)
+rapel_configure_host(rapel_host)
 target_link_libraries(rapel_host PRIVATE ${openmp})
-target_compile_definitions(rapel_host PRIVATE RAPEL_EXPORT_INTERNALS)
-if(NOT lapack)
-  target_compile_definitions(rapel_host PRIVATE RAPEL_WITHOUT_LAPACK)
-endif()
+foreach(target rapel_common rapel_host)
+  target_compile_definitions(${target} PRIVATE RAPEL_EXPORT_INTERNALS
+    $<$<NOT:$<BOOL:${lapack}>>:RAPEL_WITHOUT_LAPACK>)
+endforeach()
 
-add_library(rapel $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_host>)
+add_library(rapel
+  $<TARGET_OBJECTS:rapel_foundation> $<TARGET_OBJECTS:rapel_common> $<TARGET_OBJECTS:rapel_host>)
 
 # Skylake and its kin decode a loop slowly if its branch straddles 32 bytes.
 include(CheckCCompilerFlag)
@@ -44,8 +43,8 @@ function(rapel_add_kernels isa vector_bytes)
   foreach(bits 32 64)
     set(name rapel_kernels_${isa}_f${bits})
     math(EXPR real_bytes "${bits} / 8")
-    add_library(${name} OBJECT backend/simd/kernel_set.c kernels/runs.c)
-    rapel_configure_library(${name})
+    add_library(${name} OBJECT backend/simd/kernel_set.c backend/pointwise/passes.c)
+    rapel_configure_host(${name})
     target_compile_definitions(${name} PRIVATE
       KERNEL_SET=${name} KERNEL_VECTOR_BYTES=${vector_bytes} KERNEL_REAL_BYTES=${real_bytes})
     target_compile_options(${name} PRIVATE -ffp-contract=fast -fopenmp-simd ${ARGN}
@@ -59,8 +58,13 @@ rapel_add_kernels(baseline 16)
 if(RAPEL_WIDE_VECTORS AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   target_compile_definitions(rapel_host PRIVATE RAPEL_WIDE_VECTORS)
   rapel_add_kernels(avx2 32 -mavx2 -mfma -mtune=haswell)
-  rapel_add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
-    -mprefer-vector-width=512)
+  if(RAPEL_AVX512_ON_AVX2)
+    target_compile_definitions(rapel_host PRIVATE RAPEL_AVX512_ON_AVX2)
+    rapel_add_kernels(avx512 64 -mavx2 -mfma -Wno-psabi)
+  else()
+    rapel_add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
+      -mprefer-vector-width=512)
+  endif()
 endif()
 
 rapel_configure_library(rapel)
@@ -69,6 +73,10 @@ target_include_directories(rapel PUBLIC
 target_link_libraries(rapel PRIVATE m ${CMAKE_DL_LIBS} Threads::Threads ${openmp} ${lapack})
 set_target_properties(rapel PROPERTIES LINKER_LANGUAGE C)
 rapel_publish(rapel)
+
+if(RAPEL_COMMAND)
+  add_subdirectory(command)
+endif()
 
 if(RAPEL_CLASSIC AND lapack)
   add_subdirectory(classic)

@@ -5,10 +5,11 @@ find_package(Python3 REQUIRED)
 
 add_library(test_support STATIC
   support/arrays.c support/equations.c support/fields.c support/general_axes.c
-  support/oracle_matrix.c support/oracle_spectral.c support/region_equations.c
-  support/regions.c support/samples.c support/trial.c)
+  support/oracle_banded.c support/oracle_matrix.c support/oracle_spectral.c
+  support/region_equations.c support/regions.c support/samples.c support/trial.c)
 rapel_configure_target(test_support)
-target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(test_support PUBLIC
+  . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu/common)
 target_compile_definitions(test_support PUBLIC
   TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" DOCS="${PROJECT_SOURCE_DIR}/docs")
 target_link_libraries(test_support PUBLIC
@@ -28,6 +29,10 @@ function(rapel_test_program name)
   target_link_libraries(${name} PRIVATE host_memory rapel)
 endfunction()
 
+set(skip_log ${PROJECT_BINARY_DIR}/Testing/skipped_tests.txt)
+file(WRITE ${PROJECT_BINARY_DIR}/CTestCustom.cmake "set(CTEST_CUSTOM_POST_TEST
+  [['${CMAKE_COMMAND}' -D 'log=${skip_log}' -P '${CMAKE_CURRENT_SOURCE_DIR}/skips.cmake']])\n")
+
 # rapel_test(<label> <program> <variant words>...), with the caller's test_prefix and
 # test_environment if it has them.
 function(rapel_test label program)
@@ -37,22 +42,27 @@ function(rapel_test label program)
   add_test(NAME ${name} COMMAND ${program} ${ARGN})
   # Tests run more threads than there are cores, so waiting ones must sleep.
   set_tests_properties(${name} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77 TIMEOUT 900
-    ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1;${test_environment}")
+    ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1;SKIP_LOG=${skip_log};${test_environment}")
 endfunction()
 
 rapel_test_program(suite
-  suite/main.c suite/fused_paths.c suite/known_answers.c suite/large_grids.c suite/plan_use.c
+  suite/main.c suite/cpu_transforms.c suite/fused_paths.c suite/known_answers.c suite/large_grids.c
+  suite/plan_use.c
   suite/small_grids.c)
+target_include_directories(suite_objects PRIVATE ${PROJECT_SOURCE_DIR}/src_cpu)
 rapel_test_program(reduction reduction/main.c reduction/block_systems.c reduction/levels.c)
 rapel_test_program(separable
   separable/main.c separable/convergence.c separable/free_space.c separable/general.c
-  separable/high_order.c separable/manufactured.c separable/pathan.c separable/support_table.c)
+  separable/high_order.c separable/manufactured.c separable/pathan.c separable/support_table.c
+  separable/units.c)
 rapel_test_program(region
-  region/main.c region/against_matrix.c region/iteration.c region/planning.c
-  region/shapes.c)
+  region/main.c region/against_matrix.c region/hard_cases.c region/iteration.c
+  region/planning.c region/poles.c region/shapes.c)
+rapel_test_program(property property/main.c property/draws.c)
 rapel_test_program(refusals api/refusals.c)
 rapel_test_program(without_cuda api/without_cuda.c)
 rapel_test_program(threads api/threads.c)
+rapel_test_program(forks api/forks.c)
 rapel_test_program(queries api/queries.c)
 rapel_test_program(rounding rounding.c)
 
@@ -103,7 +113,24 @@ foreach(precision f64 f32)
     rapel_test(cpu reduction cpu ${precision})
   endif()
 endforeach()
+# rapel_property_test(<first seed> <count> <program> <variant words>...)
+function(rapel_property_test first count)
+  list(APPEND test_environment "SEEDS=${first} ${count}")
+  rapel_test(property ${ARGN})
+endfunction()
+
+rapel_property_test(0 60 property cpu f64)
+rapel_property_test(60 48 property cpu f32)
+rapel_test(property property former cpu f64)
+rapel_test(property property former cpu f32)
+if(TARGET rapel_command)
+  rapel_test(cpu rapel_command check --backend cpu)
+endif()
+add_test(NAME layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh $<TARGET_OBJECTS:rapel_host>
+  COMMAND_EXPAND_LISTS)
+set_tests_properties(layers PROPERTIES LABELS api)
 rapel_test(api allocation)
+rapel_test(api forks)
 rapel_test(api threads)
 if(TARGET rapel_classic)
   rapel_test_program(classic

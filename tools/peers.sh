@@ -35,6 +35,6 @@ tidy_peers() {
         fetch_mkl mkl-include include/mkl_poisson.h
         adapters+=(bench/peers/mkl.cpp)
     fi
-    printf '%s\n' "${adapters[@]}" | xargs -P "$jobs" -I {} clang-tidy --quiet {} -- \
-        -std=c++17 -Iinclude -isystem "$peers/src" -isystem "$peers/include"
+    printf '%s\n' "${adapters[@]}" | xargs -P "${jobs:?}" -I {} clang-tidy --quiet {} -- \
+        -std=c++17 -Iinclude -Ibench -isystem "$peers/src" -isystem "$peers/include"
 }

@@ -50,6 +50,32 @@ record_abi() {
     for library in "${libraries[@]}"; do describe_abi "$library" >"abi/$library.xml"; done
 }
 
+# Without AVX-512, its kernels are still run: as 64-byte vectors made of AVX2's instructions.
+check_wide_vectors() {
+    grep -qw avx2 /proc/cpuinfo && ! grep -qw avx512f /proc/cpuinfo || return 0
+    section "The 64-byte kernels, compiled for AVX2"
+    build_port build/wide all -DCMAKE_C_FLAGS=-O1 -DRAPEL_AVX512_ON_AVX2=ON -DRAPEL_BUILD_TESTS=ON \
+        -DRAPEL_{BUILD_EXAMPLES,CLASSIC,MPI}=OFF
+    run_tests build/wide --tests-regex 'avx512$'
+}
+
+# CUDA 12 is the last that knows the V100.
+check_cuda_12() {
+    local toolkit=$PWD/build/cuda_12_toolkit
+    section "The module with CUDA 12"
+    if [ ! -x "$toolkit/bin/nvcc" ] && ! { has_command micromamba &&
+        micromamba create --yes --quiet --prefix "$toolkit" --channel conda-forge cuda-version=12.9 \
+            cuda-nvcc libcufft-dev libcusparse-dev libcublas-dev; }; then
+        echo "Skipped: CUDA 12: micromamba is missing, or could not get it from conda-forge"
+        return 0
+    fi
+    build build/cuda_12 rapel_cuda -DCMAKE_CUDA_COMPILER="$toolkit/bin/nvcc" \
+        -DCMAKE_CUDA_HOST_COMPILER="$(command -v "${CXX:-c++}")" -DCMAKE_CUDA_ARCHITECTURES=70 \
+        -DCUDAToolkit_ROOT="$toolkit/targets/$(uname -m)-linux" -DRAPEL_WERROR=ON \
+        -DCMAKE_CUDA_FLAGS=-Wno-deprecated-gpu-targets \
+        -DRAPEL_{BUILD_TESTS,BUILD_EXAMPLES,FORTRAN,MPI,WIDE_VECTORS}=OFF
+}
+
 # check_aarch64 <target> [ctest options]
 check_aarch64() {
     section "aarch64, under qemu"

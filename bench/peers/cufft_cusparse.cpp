@@ -1,4 +1,4 @@
-#include "cufft_cusparse.hpp"
+#include "peers/cufft_cusparse.hpp"
 
 #include <cmath>
 

@@ -3,7 +3,7 @@
 // spacing.
 #pragma once
 
-#include "../problem.hpp"
+#include "problem.hpp"
 
 #include <cufft.h>
 #include <cusparse.h>

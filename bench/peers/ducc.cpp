@@ -1,7 +1,7 @@
 // ducc0's transforms and the Thomas sweep, on the whole grid or on blocks that stay in cache.
-#include "ducc_transforms.hpp"
-#include "../measure.hpp"
-#include "peers.hpp"
+#include "measure.hpp"
+#include "peers/ducc_transforms.hpp"
+#include "peers/peers.hpp"
 
 namespace {
 

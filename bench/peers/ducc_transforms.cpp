@@ -1,4 +1,4 @@
-#include "ducc_transforms.hpp"
+#include "peers/ducc_transforms.hpp"
 
 #include <ducc0/fft/fft.h>
 #include <ducc0/fft/fftnd_impl.h>

@@ -1,6 +1,6 @@
 // The baseline: FFTW's measured transforms over all axes but the slowest, then the Thomas sweep.
-#include "../measure.hpp"
-#include "peers.hpp"
+#include "measure.hpp"
+#include "peers/peers.hpp"
 
 #include <fftw3.h>
 

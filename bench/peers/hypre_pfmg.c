@@ -1,4 +1,4 @@
-#include "hypre_pfmg.h"
+#include "peers/hypre_pfmg.h"
 
 #include <HYPRE_struct_ls.h>
 #include <math.h>

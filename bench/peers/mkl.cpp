@@ -1,7 +1,7 @@
-// oneMKL's Poisson solver, which takes nodes and periodic axes. It must commit each right side and
-// solves in place; only the solve is timed.
-#include "../measure.hpp"
-#include "peers.hpp"
+// oneMKL's Poisson solver, which takes nodes and periodic axes. It must commit each right-hand side
+// and solves in place; only the solve is timed.
+#include "measure.hpp"
+#include "peers/peers.hpp"
 
 #include <mkl_poisson.h>
 

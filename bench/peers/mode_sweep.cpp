@@ -1,4 +1,4 @@
-#include "peers.hpp"
+#include "peers/peers.hpp"
 
 #include <cmath>
 #include <limits>

@@ -1,8 +1,8 @@
 // Other solvers of the same equations: unit spacing, double, one thread.
 #pragma once
 
-#include "../problem.hpp"
-#include "thomas.h"
+#include "peers/thomas.h"
+#include "problem.hpp"
 
 // Transforms over all axes but the slowest leave these systems, in the order of FFTW's modes.
 struct ModeSweep {

@@ -1,5 +1,5 @@
 /* A ring's last layer is left out of the elimination, and found from the others' response to it. */
-#include "thomas.h"
+#include "peers/thomas.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -10,7 +10,7 @@ typedef struct {
     const double *shifts; /* minus each mode's eigenvalue; infinity keeps a mode at zero */
     double ends[2];       /* the end rows' diagonals, in place of 2 */
     int ring;
-    double scale; /* of the right side */
+    double scale; /* of the right-hand side */
 } thomas_system;
 
 typedef struct thomas thomas;

@@ -1,5 +1,5 @@
 add_library(rapel_fortran rapel_types.f90 rapel_calls.f90 rapel_arrays.f90 rapel_plans.f90
-  rapel_queries.f90 rapel.f90)
+  rapel_operands.f90 rapel_queries.f90 rapel.f90)
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
 set_target_properties(rapel_fortran PROPERTIES
   Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)

@@ -3,9 +3,10 @@
 ! plan follows their strides, and nothing is copied. Addresses of type c_ptr, as of device memory,
 ! have the layouts that the plan was last given.
 module rapel
+    use rapel_operands
     use rapel_plans
     use rapel_queries
     use rapel_types
-    implicit none
+    implicit none (type, external)
     public
 end module rapel

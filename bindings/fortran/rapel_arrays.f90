@@ -2,7 +2,7 @@
 module rapel_arrays
     use, intrinsic :: iso_c_binding
     use rapel_types, only: rapel_layout
-    implicit none
+    implicit none (type, external)
     private
     public :: array_view, describe, layout_of
 

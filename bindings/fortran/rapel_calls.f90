@@ -2,16 +2,18 @@
 module rapel_calls
     use, intrinsic :: iso_c_binding
     use rapel_types
-    implicit none
+    implicit none (type, external)
     public
 
     abstract interface
         type(c_ptr) function c_name(value) bind(c)
             import
+            implicit none (type, external)
             integer(c_int), value :: value
         end function c_name
         type(c_ptr) function c_text() bind(c)
             import
+            implicit none (type, external)
         end function c_text
     end interface
 
@@ -28,6 +30,7 @@ module rapel_calls
                 options, options_size) &
                 bind(c, name="rapel_plan_create_sized")
             import
+            implicit none (type, external)
             type(c_ptr), intent(out) :: plan
             type(rapel_problem), target, intent(in) :: problem
             integer(c_size_t), value :: problem_size, axis_size
@@ -38,6 +41,7 @@ module rapel_calls
                 options_size) &
                 bind(c, name="rapel_plan_create_blocks_sized")
             import
+            implicit none (type, external)
             type(c_ptr), intent(out) :: plan
             type(rapel_block_system), target, intent(in) :: system
             integer(c_size_t), value :: system_size
@@ -48,6 +52,7 @@ module rapel_calls
                 axis_size, options, options_size) &
                 bind(c, name="rapel_plan_estimate_sized")
             import
+            implicit none (type, external)
             type(rapel_plan_info), intent(out) :: info
             integer(c_size_t), value :: info_size
             type(rapel_problem), target, intent(in) :: problem
@@ -58,6 +63,7 @@ module rapel_calls
         integer(c_int) function c_plan_get_info_sized(plan, info, info_size) &
                 bind(c, name="rapel_plan_get_info_sized")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan
             type(rapel_plan_info), intent(out) :: info
             integer(c_size_t), value :: info_size
@@ -65,17 +71,20 @@ module rapel_calls
         integer(c_int) function c_plan_set_lambda(plan, lambda) &
                 bind(c, name="rapel_plan_set_lambda")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan
             real(c_double), value :: lambda
         end function c_plan_set_lambda
         integer(c_int) function c_plan_set_coefficients(plan, k, c, stream) &
                 bind(c, name="rapel_plan_set_coefficients")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan, k, c, stream
         end function c_plan_set_coefficients
         integer(c_int) function c_plan_set_layouts(plan, batch, f_layout, u_layout) &
                 bind(c, name="rapel_plan_set_layouts")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan
             integer(c_int64_t), value :: batch
             type(rapel_layout), intent(in) :: f_layout, u_layout
@@ -83,6 +92,7 @@ module rapel_calls
         integer(c_int) function c_solve_sized(plan, f, u, args, args_size) &
                 bind(c, name="rapel_solve_sized")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan, f, u
             type(rapel_solve_args), target, intent(in) :: args
             integer(c_size_t), value :: args_size
@@ -90,6 +100,7 @@ module rapel_calls
         integer(c_int) function c_apply_sized(plan, u, f, args, args_size) &
                 bind(c, name="rapel_apply_sized")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan, u, f
             type(rapel_solve_args), target, intent(in) :: args
             integer(c_size_t), value :: args_size
@@ -97,6 +108,7 @@ module rapel_calls
         integer(c_int) function c_residual_sized(plan, f, u, args, args_size, norms) &
                 bind(c, name="rapel_residual_sized")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan, f, u
             type(rapel_solve_args), target, intent(in) :: args
             integer(c_size_t), value :: args_size
@@ -105,6 +117,7 @@ module rapel_calls
         integer(c_int) function c_axis_points_sized(axis, axis_size, points) &
                 bind(c, name="rapel_axis_points_sized")
             import
+            implicit none (type, external)
             type(rapel_axis), intent(in) :: axis
             integer(c_size_t), value :: axis_size
             real(c_double), intent(out) :: points(*)
@@ -112,6 +125,7 @@ module rapel_calls
         integer(c_int) function c_axis_fast_size_sized(axis, axis_size, n) &
                 bind(c, name="rapel_axis_fast_size_sized")
             import
+            implicit none (type, external)
             type(rapel_axis), intent(in) :: axis
             integer(c_size_t), value :: axis_size
             integer(c_int64_t), intent(out) :: n
@@ -119,24 +133,29 @@ module rapel_calls
         integer(c_int) function c_device_get_info_sized(number, info, info_size) &
                 bind(c, name="rapel_device_get_info_sized")
             import
+            implicit none (type, external)
             integer(c_int), value :: number
             type(rapel_device_info), intent(out) :: info
             integer(c_size_t), value :: info_size
         end function c_device_get_info_sized
         integer(c_int) function c_device_wait(device, stream) bind(c, name="rapel_device_wait")
             import
+            implicit none (type, external)
             integer(c_int), value :: device
             type(c_ptr), value :: stream
         end function c_device_wait
         integer(c_int) function c_device_count() bind(c, name="rapel_device_count")
             import
+            implicit none (type, external)
         end function c_device_count
         subroutine c_plan_destroy(plan) bind(c, name="rapel_plan_destroy")
             import
+            implicit none (type, external)
             type(c_ptr), value :: plan
         end subroutine c_plan_destroy
         integer(c_int) function c_refuse(status, message) bind(c, name="rapel_set_last_error")
             import
+            implicit none (type, external)
             integer(c_int), value :: status
             character(kind=c_char), intent(in) :: message(*)
         end function c_refuse

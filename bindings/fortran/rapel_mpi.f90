@@ -3,7 +3,7 @@
 module rapel_mpi
     use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_ptr, c_size_t, c_sizeof
     use rapel
-    implicit none
+    implicit none (type, external)
     public
     private :: c_int, c_int64_t, c_ptr, c_size_t, c_sizeof
 
@@ -16,6 +16,7 @@ module rapel_mpi
                 problem_size, axis_size, options, options_size) &
                 bind(c, name="rapel_mpi_plan_create_fortran")
             import
+            implicit none (type, external)
             type(c_ptr), intent(out) :: plan
             integer(c_int), value :: communicator
             type(rapel_mpi_part), intent(in) :: part
@@ -27,6 +28,7 @@ module rapel_mpi
             axis_size, &
                 ranks, rank) bind(c, name="rapel_mpi_suggest_part_sized")
             import
+            implicit none (type, external)
             type(rapel_mpi_part), intent(out) :: part
             type(rapel_problem), intent(in) :: problem
             integer(c_size_t), value :: part_size, problem_size, axis_size

@@ -5,7 +5,7 @@ module rapel_plans
     use rapel_arrays
     use rapel_calls
     use rapel_types
-    implicit none
+    implicit none (type, external)
     private
     public :: rapel_plan, rapel_plan_create, rapel_plan_create_blocks, rapel_plan_destroy, &
         rapel_plan_set_lambda, rapel_plan_set_coefficients, rapel_plan_set_layouts, &
@@ -194,6 +194,8 @@ contains
 
     integer function solve_doubles(plan, f, u, args) result(status)
         type(rapel_plan), intent(in) :: plan
+        ! f is written only if there is no u.
+        ! allow(missing-intent)
         real(c_double), target :: f(..)
         real(c_double), target, intent(inout), optional :: u(..)
         type(rapel_solve_args), target, intent(in), optional :: args
@@ -227,6 +229,7 @@ contains
 
     integer function solve_floats(plan, f, u, args) result(status)
         type(rapel_plan), intent(in) :: plan
+        ! allow(missing-intent)
         real(c_float), target :: f(..)
         real(c_float), target, intent(inout), optional :: u(..)
         type(rapel_solve_args), target, intent(in), optional :: args

@@ -3,7 +3,7 @@ module rapel_queries
     use, intrinsic :: iso_c_binding
     use rapel_calls
     use rapel_types
-    implicit none
+    implicit none (type, external)
     private
     public :: rapel_axis_points, rapel_axis_fast_size, rapel_device_count, rapel_device_get_info, &
         rapel_device_number, rapel_device_wait, rapel_last_error, rapel_version, &

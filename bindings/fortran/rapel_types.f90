@@ -3,7 +3,7 @@
 module rapel_types
     use, intrinsic :: iso_c_binding, only: c_char, c_double, c_funptr, c_int, c_int64_t, &
         c_null_funptr, c_null_ptr, c_ptr, c_ptrdiff_t, c_size_t
-    implicit none
+    implicit none (type, external)
     public
     private :: c_char, c_double, c_funptr, c_int, c_int64_t, c_null_funptr, c_null_ptr, c_ptr, &
         c_ptrdiff_t, c_size_t
@@ -54,6 +54,9 @@ module rapel_types
     enum, bind(c)
         enumerator :: RAPEL_TRIDIAGONAL_AUTO, RAPEL_CUSPARSE
     end enum
+    enum, bind(c)
+        enumerator :: RAPEL_TRANSFORM_AUTO, RAPEL_CUFFT, RAPEL_ON_CHIP
+    end enum
 
     type, bind(c) :: rapel_robin_weights
         real(c_double) :: alpha = 0, beta = 0
@@ -101,6 +104,7 @@ module rapel_types
         real(c_double) :: tolerance = 0
         type(c_funptr) :: progress = c_null_funptr
         type(c_ptr) :: progress_context = c_null_ptr
+        integer(c_int) :: transform_engine = 0, reserved = 0
     end type rapel_options
 
     type, bind(c) :: rapel_solve_args
@@ -115,6 +119,7 @@ module rapel_types
         integer(c_int) :: levels, device
         integer(c_size_t) :: device_bytes, workspace_bytes
         integer(c_int) :: approach, border_points
+        integer(c_int) :: transform_engine = 0, on_chip_failed = 0
     end type rapel_plan_info
 
     type, bind(c) :: rapel_device_info

@@ -1,7 +1,7 @@
 /* Questions about one axis, which need no plan. */
 #include "api/check.h"
 #include "api/sized.h"
-#include "backend/fft/transform.h"
+#include "grid/line.h"
 
 rapel_status rapel_axis_points_sized(const rapel_axis *given, size_t axis_size, double *points) {
     rapel_axis axis;

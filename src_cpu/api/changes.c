@@ -18,8 +18,12 @@ static rapel_status change_lambda(rapel_plan *plan, double lambda) {
         differs ? rapel_check_lambda(lambda, plan->options.precision, &grid) : RAPEL_OK;
     if (plan->collective) return change_together(plan, &grid, differs, status);
     if (status != RAPEL_OK || !differs) return status;
+    rapel_target *target = &plan->separable.target;
+    if (!target->workspace_is_sized)
+        target->sized_workspace_bytes = plan->separable.facts.workspace_bytes;
+    target->workspace_is_sized = true;
     RAPEL_TRY(plan->region ? rapel_region_set_lambda(plan->region, lambda)
-                           : rapel_compile_box(plan, &grid, NULL));
+                           : rapel_compile_separable(plan, &grid, NULL));
     plan->grid.lambda = lambda;
     return RAPEL_OK;
 }
@@ -48,17 +52,26 @@ rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const 
 
 /* The plan's grid is already the new one. Nothing of the old programs suits it. */
 static rapel_status compile_anew(rapel_plan *plan) {
-    RAPEL_TRY(rapel_require_grid(plan));
-    RAPEL_TRY(rapel_check_fits(plan));
     if (plan->region) return rapel_region_set_layouts(plan->region, &plan->grid);
-    rapel_box old[2] = {plan->box, plan->host_inspector};
-    rapel_box *fresh[2] = {&plan->box, &plan->host_inspector};
-    plan->box.program = plan->host_inspector.program = NULL;
-    const rapel_status status = rapel_compile_box(plan, &plan->grid, NULL);
+    rapel_separable old[2] = {plan->separable, plan->host_inspector};
+    rapel_separable *fresh[2] = {&plan->separable, &plan->host_inspector};
+    plan->separable.program = plan->host_inspector.program = NULL;
+    const rapel_status status = rapel_compile_separable(plan, &plan->grid, NULL);
     for (int i = 0; i < 2; i++) {
-        rapel_box_release(status == RAPEL_OK ? &old[i] : fresh[i]);
+        rapel_separable_release(status == RAPEL_OK ? &old[i] : fresh[i]);
         if (status != RAPEL_OK) *fresh[i] = old[i];
     }
+    return status;
+}
+
+static rapel_status take_layouts(rapel_plan *plan) {
+    RAPEL_TRY(rapel_require_grid(plan));
+    RAPEL_TRY(rapel_check_fits(plan));
+    rapel_held_poles old = plan->poles;
+    rapel_status status = rapel_reserve_poles(plan);
+    if (status == RAPEL_OK) status = compile_anew(plan);
+    rapel_release_held_poles(status == RAPEL_OK ? &old : &plan->poles);
+    if (status != RAPEL_OK) plan->poles = old;
     return status;
 }
 
@@ -71,9 +84,12 @@ static rapel_status change_layouts(rapel_plan *plan, const rapel_options *wanted
                          memcmp(grid.batch_stride, old.batch_stride, sizeof old.batch_stride) != 0;
     if (plan->collective) return change_together(plan, &grid, differs, checked);
     if (checked != RAPEL_OK || !differs) return checked;
+    const bool was_sized = plan->separable.target.workspace_is_sized;
     plan->grid = grid;
-    const rapel_status status = compile_anew(plan);
+    plan->separable.target.workspace_is_sized = false;
+    const rapel_status status = take_layouts(plan);
     if (status != RAPEL_OK) plan->grid = old;
+    if (status != RAPEL_OK) plan->separable.target.workspace_is_sized = was_sized;
     return status;
 }
 
@@ -84,4 +100,21 @@ rapel_status rapel_plan_set_layouts(rapel_plan *plan, int64_t batch, const rapel
     if (u_layout) wanted.u_layout = *u_layout;
     RAPEL_TRY(rapel_begin_turn(plan));
     return rapel_end_turn(plan, change_layouts(plan, &wanted));
+}
+
+rapel_status rapel_plan_steer(rapel_plan *plan, rapel_steering steering) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    plan->separable.target.steering = steering;
+    return rapel_end_turn(plan, compile_anew(plan));
+}
+
+const char *rapel_plan_path(const rapel_plan *plan) {
+    return plan->separable.facts.path ? plan->separable.facts.path : "";
+}
+
+double rapel_plan_cost(const rapel_plan *plan, const double *costs) {
+    const rapel_separable *separable = &plan->separable;
+    rapel_target target = separable->target;
+    target.costs = costs;
+    return rapel_strategy_cost(&plan->grid, &separable->strategy, separable->backend, &target);
 }

@@ -1,9 +1,9 @@
 /* Everything that a caller passes is checked here, once. Messages start with the field's name. */
 #pragma once
 
-#include "common/base/error.h"
-#include "common/grid/general_axis.h"
-#include "common/stages/reduction.h"
+#include "base/error.h"
+#include "grid/general_axis.h"
+#include "stages/reduction.h"
 
 /* `name` is how messages refer to the axis. */
 rapel_status rapel_check_axis(const rapel_axis *axis, const char *name);
@@ -12,7 +12,7 @@ rapel_status rapel_check_curved_axis(const rapel_axis *axis, rapel_curvature cur
 rapel_status rapel_check_options(const rapel_options *options);
 
 /* Fills in the axes, but not lambda and the layouts. */
-rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision precision,
+rapel_status rapel_check_problem(rapel_problem *problem, rapel_precision precision,
                                  rapel_arena *arena, rapel_grid *grid);
 rapel_status rapel_check_lambda(double lambda, rapel_precision precision, rapel_grid *grid);
 rapel_status rapel_check_layouts(const rapel_options *options, rapel_grid *grid);

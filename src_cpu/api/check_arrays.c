@@ -8,29 +8,29 @@ static const int64_t largest_extent = INT64_C(1) << 53;
 
 static const char *const array_names[] = {"f", "u"};
 
-static rapel_lattice lattice_of(const rapel_grid *grid, rapel_array_id array) {
-    rapel_lattice lattice = {0};
+static rapel_footprint footprint_of(const rapel_grid *grid, rapel_array_id array) {
+    rapel_footprint footprint = {0};
     for (int axis = 0; axis < 3; axis++)
-        rapel_lattice_add_axis(&lattice, grid->axis[axis].points, grid->stride[array][axis]);
-    rapel_lattice_add_axis(&lattice, grid->batch, grid->batch_stride[array]);
-    return lattice;
+        rapel_footprint_add_axis(&footprint, grid->axis[axis].points, grid->stride[array][axis]);
+    rapel_footprint_add_axis(&footprint, grid->batch, grid->batch_stride[array]);
+    return footprint;
 }
 
-static rapel_lattice packed_lattice(int64_t count) {
-    rapel_lattice lattice = {0};
-    rapel_lattice_add_axis(&lattice, count, 1);
-    return lattice;
+static rapel_footprint packed_footprint(int64_t count) {
+    rapel_footprint footprint = {0};
+    rapel_footprint_add_axis(&footprint, count, 1);
+    return footprint;
 }
 
 /* Each stride must step over everything that the smaller ones reach. */
 static bool is_one_to_one(const rapel_grid *grid, rapel_array_id array) {
-    const rapel_lattice lattice = lattice_of(grid, array);
+    const rapel_footprint footprint = footprint_of(grid, array);
     int64_t reached = 0;
     int64_t points = 1;
-    for (int axis = lattice.axes - 1; axis >= 0; axis--) {
-        if (lattice.stride[axis] <= reached) return false;
-        reached += (lattice.n[axis] - 1) * lattice.stride[axis];
-        points *= lattice.n[axis];
+    for (int axis = footprint.axes - 1; axis >= 0; axis--) {
+        if (footprint.stride[axis] <= reached) return false;
+        reached += (footprint.n[axis] - 1) * footprint.stride[axis];
+        points *= footprint.n[axis];
     }
     return points == rapel_grid_points(grid) * grid->batch;
 }
@@ -51,7 +51,7 @@ static rapel_status check_layout(const rapel_layout *layout, rapel_array_id arra
     grid->batch_stride[array] = grid->batch == 1       ? 0
                                 : layout->batch_stride ? layout->batch_stride
                                                        : member;
-    if (lattice_of(grid, array).extent > largest_extent)
+    if (footprint_of(grid, array).extent > largest_extent)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "%s_layout: stride and batch_stride reach beyond any address space",
                           array_names[array]);
@@ -91,11 +91,12 @@ static bool have_equal_layouts(const rapel_grid *grid) {
 typedef struct {
     const char *name;
     const void *start;
-    rapel_lattice lattice;
+    rapel_footprint footprint;
 } operand;
 
 static rapel_status check_apart(const operand *written, const operand *other, int64_t size) {
-    if (rapel_lattices_meet(&written->lattice, written->start, &other->lattice, other->start, size))
+    if (rapel_footprints_meet(&written->footprint, written->start, &other->footprint, other->start,
+                              size))
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                           "%s: overlaps %s; only a solve's u may be its f, and then exactly",
                           written->name, other->name);
@@ -108,16 +109,16 @@ static rapel_status list_operands(const rapel_grid *grid, const rapel_arrays *ar
         if (!arrays->array[array])
             return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", array_names[array]);
         operands[(*count)++] =
-            (operand){array_names[array], arrays->array[array], lattice_of(grid, array)};
+            (operand){array_names[array], arrays->array[array], footprint_of(grid, array)};
     }
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         if (!arrays->boundary[data]) continue;
         operands[(*count)++] =
             (operand){rapel_side_name(data), arrays->boundary[data],
-                      packed_lattice(rapel_grid_side_points(grid, data / 2) * grid->batch)};
+                      packed_footprint(rapel_grid_side_points(grid, data / 2) * grid->batch)};
     }
     if (arrays->offset)
-        operands[(*count)++] = (operand){"offset", arrays->offset, packed_lattice(grid->batch)};
+        operands[(*count)++] = (operand){"offset", arrays->offset, packed_footprint(grid->batch)};
     return RAPEL_OK;
 }
 

@@ -1,5 +1,5 @@
 #include "api/check.h"
-#include "common/grid/general_axis.h"
+#include "grid/general_axis.h"
 
 #include <inttypes.h>
 #include <math.h>

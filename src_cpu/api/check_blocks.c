@@ -90,28 +90,34 @@ static rapel_status check_factors(const rapel_block_system *system, const rapel_
     return check_regular(system, 0, anchored);
 }
 
-static rapel_chain_row chain_row(const rapel_block_system *system, int64_t i) {
+static rapel_family_row family_row(const rapel_block_system *system, int64_t i) {
     const band_row factor = factor_row(system, 2, i);
     const band_row t = row_of(system, &system->t, i);
-    const double sink = fabs(row_sum(factor)) <= rounding_of(system, i) ? 0 : -row_sum(factor);
-    return (rapel_chain_row){factor.lower, factor.upper, sink, row_sum(t), t.lower, t.upper};
+    const double excess = fabs(row_sum(factor)) <= rounding_of(system, i) ? 0 : -row_sum(factor);
+    return (rapel_family_row){.lower = factor.lower,
+                              .upper = factor.upper,
+                              .excess = excess,
+                              .mass = row_sum(t),
+                              .mass_lower = t.lower,
+                              .mass_upper = t.upper};
 }
 
-static bool are_equal(rapel_chain_row a, rapel_chain_row b) {
-    return a.lower == b.lower && a.upper == b.upper && a.sink == b.sink && a.mass == b.mass &&
+static bool are_equal(rapel_family_row a, rapel_family_row b) {
+    return a.lower == b.lower && a.upper == b.upper && a.excess == b.excess && a.mass == b.mass &&
            a.mass_lower == b.mass_lower && a.mass_upper == b.mass_upper;
 }
 
 /* Whether the pivots converge, as they do on a uniform grid. */
-static bool is_uniform(const rapel_chain *chain) {
-    const rapel_chain_row inner = chain->inner;
-    bool uniform = chain->n > 2 && inner.lower == inner.upper &&
+static bool is_uniform(const rapel_family *family) {
+    const rapel_family_row inner = family->inner;
+    bool uniform = family->n > 2 && inner.lower == inner.upper &&
                    inner.mass_lower == inner.mass_upper && inner.upper > 0 &&
                    inner.upper > 4 * inner.mass_upper && inner.mass > 0;
-    for (int64_t i = chain->ring ? 0 : 1; i < (chain->ring ? chain->n : chain->n - 1) && uniform;
-         i++)
-        uniform = are_equal(chain->rows[i], inner);
-    return uniform && chain->first.upper > 0 && chain->first.sink >= 0 && chain->first.mass > 0;
+    for (int64_t i = family->periodic ? 0 : 1;
+         i < (family->periodic ? family->n : family->n - 1) && uniform; i++)
+        uniform = are_equal(family->rows[i], inner);
+    return uniform && family->first.upper > 0 && family->first.excess >= 0 &&
+           family->first.mass > 0;
 }
 
 static rapel_status check_shape(const rapel_block_system *system) {
@@ -160,16 +166,16 @@ rapel_status rapel_check_blocks(const rapel_block_system *system, rapel_arena *s
     blocks->line =
         (rapel_line){system->blocks, {ends[system->boundary[0]], ends[system->boundary[1]]}};
     RAPEL_TRY(check_factors(system, &blocks->line, scratch));
-    rapel_chain_row *rows = NULL;
+    rapel_family_row *rows = NULL;
     RAPEL_NEW(rows, scratch, n);
-    for (int64_t i = 0; i < n; i++) rows[i] = chain_row(system, i);
-    blocks->chain = (rapel_chain){.n = n,
-                                  .ring = system->cyclic != 0,
-                                  .has_mass_matrix = system->t.diagonal != NULL,
-                                  .first = rows[0],
-                                  .inner = rows[n / 2],
-                                  .last = rows[n - 1],
-                                  .rows = rows};
-    if (is_uniform(&blocks->chain)) blocks->chain.rows = NULL;
+    for (int64_t i = 0; i < n; i++) rows[i] = family_row(system, i);
+    blocks->family = (rapel_family){.n = n,
+                                    .periodic = system->cyclic != 0,
+                                    .has_mass_matrix = system->t.diagonal != NULL,
+                                    .first = rows[0],
+                                    .inner = rows[n / 2],
+                                    .last = rows[n - 1],
+                                    .rows = rows};
+    if (is_uniform(&blocks->family)) blocks->family.rows = NULL;
     return RAPEL_OK;
 }

@@ -18,7 +18,8 @@ static rapel_status check_spacings(const rapel_grid *grid, rapel_precision preci
         const double h = grid->axis[axis].spacing;
         bool fits = h <= widest * 1e3 && h >= 1e-3 / widest;
         for (int other = 0; other < grid->dims; other++)
-            fits = fits && h <= widest * grid->axis[other].spacing;
+            fits = fits && (rapel_grid_is_angle(grid, axis) != rapel_grid_is_angle(grid, other) ||
+                            h <= widest * grid->axis[other].spacing);
         if (!fits)
             return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
                               "axis[%d]: has a spacing of %g, out of range for %s; "
@@ -28,7 +29,30 @@ static rapel_status check_spacings(const rapel_grid *grid, rapel_precision preci
     return RAPEL_OK;
 }
 
-rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision precision,
+/* Returns the highest angle around this axis that has a Dirichlet wall, or zero. */
+static int angle_with_dirichlet_wall(const rapel_problem *problem, const rapel_grid *grid,
+                                     int axis) {
+    for (int angle = 2; angle > axis; angle--)
+        if (rapel_grid_is_angle(grid, angle) &&
+            (problem->axis[angle].boundary[0] == RAPEL_DIRICHLET ||
+             problem->axis[angle].boundary[1] == RAPEL_DIRICHLET))
+            return angle;
+    return 0;
+}
+
+static void describe_axis(rapel_problem *problem, rapel_grid *grid, int number) {
+    rapel_axis *axis = &problem->axis[number];
+    int held_by[2] = {0};
+    for (int side = 0; side < 2; side++) {
+        if (axis->boundary[side] == RAPEL_POLE && axis->centering == RAPEL_NODES)
+            held_by[side] = angle_with_dirichlet_wall(problem, grid, number);
+        if (held_by[side] > 0) axis->boundary[side] = RAPEL_DIRICHLET;
+    }
+    grid->axis[number] = rapel_grid_axis_of(axis);
+    for (int side = 0; side < 2; side++) grid->axis[number].pole_held_by[side] = held_by[side];
+}
+
+rapel_status rapel_check_problem(rapel_problem *problem, rapel_precision precision,
                                  rapel_arena *arena, rapel_grid *grid) {
     static const char *const names[] = {"axis[0]", "axis[1]", "axis[2]"};
     static const rapel_axis absent = {
@@ -39,17 +63,19 @@ rapel_status rapel_check_problem(const rapel_problem *problem, rapel_precision p
     RAPEL_CHECK_ENUM(problem->geometry, RAPEL_SPHERE, "", "geometry");
     grid->dims = problem->dims;
     grid->geometry = problem->geometry;
-    for (int axis = 0; axis < 3; axis++) {
-        const rapel_axis *given = axis < problem->dims ? &problem->axis[axis] : &absent;
-        const rapel_curvature curvature =
-            given == &absent ? RAPEL_FLAT : rapel_curvature_of(problem->geometry, axis);
+    for (int axis = 0; axis < problem->dims; axis++) {
+        const rapel_axis *given = &problem->axis[axis];
+        const rapel_curvature curvature = rapel_curvature_of(problem->geometry, axis);
         RAPEL_TRY(rapel_check_axis(given, names[axis]));
         RAPEL_TRY(rapel_check_curved_axis(given, curvature, names[axis]));
-        grid->axis[axis] = rapel_grid_axis_of(given);
-        if (given == &absent) grid->axis[axis].spacing = grid->axis[0].spacing;
+        describe_axis(problem, grid, axis);
         if (rapel_axis_is_general(given, curvature))
             RAPEL_TRY(
                 rapel_discretise_axis(given, names[axis], curvature, arena, &grid->axis[axis]));
+    }
+    for (int axis = problem->dims; axis < 3; axis++) {
+        grid->axis[axis] = rapel_grid_axis_of(&absent);
+        grid->axis[axis].spacing = grid->axis[0].spacing;
     }
     RAPEL_TRY(rapel_check_support(problem, grid));
     RAPEL_TRY(check_spacings(grid, precision));
@@ -97,6 +123,8 @@ rapel_status rapel_check_options(const rapel_options *options) {
     if (options->levels > 0 && options->method != RAPEL_FACR)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
     RAPEL_CHECK_ENUM(options->tridiagonal_solver, RAPEL_CUSPARSE, "", "tridiagonal_solver");
+    RAPEL_CHECK_ENUM(options->transform_engine, RAPEL_ON_CHIP, "", "transform_engine");
+    if (options->reserved != 0) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "reserved: must be zero");
     RAPEL_CHECK_ENUM(options->approach, RAPEL_CONJUGATE_GRADIENTS, "", "approach");
     if (options->max_iterations < 0 ||
         (options->max_iterations > 100 && options->method == RAPEL_HOSKINS))

@@ -1,6 +1,6 @@
 /* Which combinations of features work. docs/support.md has the table. */
 #include "api/check.h"
-#include "common/base/lagrange.h"
+#include "base/lagrange.h"
 #include "methods/methods.h"
 
 #include <math.h>
@@ -9,10 +9,6 @@
 
 static bool has_side(const rapel_axis *axis, rapel_boundary kind) {
     return axis->boundary[0] == kind || axis->boundary[1] == kind;
-}
-
-static bool has_pole_node(const rapel_axis *axis) {
-    return axis->centering == RAPEL_NODES && has_side(axis, RAPEL_POLE);
 }
 
 static rapel_status check_geometry(const rapel_problem *problem, const rapel_grid *grid) {
@@ -28,13 +24,6 @@ static rapel_status check_geometry(const rapel_problem *problem, const rapel_gri
         if (!rapel_grid_is_angle(grid, number)) continue;
         if (has_side(axis, RAPEL_ROBIN))
             return UNSUPPORTED("axis[%d].boundary: RAPEL_ROBIN on an angle is not separable",
-                               number);
-        const bool closed = has_side(axis, RAPEL_PERIODIC) ||
-                            (axis->boundary[0] == RAPEL_POLE && axis->boundary[1] == RAPEL_POLE);
-        if (!closed &&
-            (has_pole_node(&problem->axis[0]) || has_pole_node(&problem->axis[number - 1])))
-            return UNSUPPORTED("axis[%d]: a wall that meets a node on a RAPEL_POLE has no normal "
-                               "there; use cells at the pole",
                                number);
     }
     return RAPEL_OK;
@@ -58,7 +47,7 @@ static rapel_status check_free_space(const rapel_problem *problem, rapel_grid *g
 static int axis_without_sines(const rapel_grid *grid) {
     for (int axis = 0; axis < grid->dims; axis++) {
         const rapel_line *line = &grid->axis[axis].line;
-        if (!rapel_line_is_ring(line) &&
+        if (!rapel_line_is_periodic(line) &&
             (line->end[0] != RAPEL_END_DIRICHLET_NODE || line->end[1] != RAPEL_END_DIRICHLET_NODE))
             return axis;
     }
@@ -88,7 +77,7 @@ static rapel_status check_high_order(const rapel_grid *grid) {
             "order: the compact stencil of order 6 needs equal spacings on all axes");
     const int fewest = wide ? grid->wall_points : rapel_compact_fewest_points(grid->order);
     for (int axis = 0; axis < grid->dims; axis++)
-        if (!rapel_line_is_ring(&grid->axis[axis].line) && grid->axis[axis].points < fewest)
+        if (!rapel_line_is_periodic(&grid->axis[axis].line) && grid->axis[axis].points < fewest)
             return UNSUPPORTED("axis[%d].n: order %d needs at least %d points between walls", axis,
                                grid->order, fewest);
     return RAPEL_OK;
@@ -122,11 +111,7 @@ static rapel_status choose_stencil(const rapel_problem *problem, rapel_grid *gri
 }
 
 static bool has_point_equations(const rapel_grid *grid) {
-    bool pole_nodes = false;
-    for (int side = 0; side < 4; side++)
-        pole_nodes = pole_nodes || (grid->axis[side / 2].has_pole_node[side % 2] &&
-                                    rapel_grid_is_angle(grid, side / 2 + 1));
-    return grid->stencil == RAPEL_STENCIL_AUTO && !grid->is_free && !pole_nodes;
+    return grid->stencil == RAPEL_STENCIL_AUTO && !grid->is_free;
 }
 
 static rapel_status check_region(const rapel_problem *problem, rapel_grid *grid) {
@@ -135,10 +120,9 @@ static rapel_status check_region(const rapel_problem *problem, rapel_grid *grid)
     grid->has_coefficients = problem->k || problem->c;
     if (rapel_grid_is_separable(grid)) return RAPEL_OK;
     if (!has_point_equations(grid))
-        return UNSUPPORTED("%s: needs order 2, no free sides, and no nodes that a pole joins",
-                           problem->mask ? "mask"
-                           : problem->k  ? "k"
-                                         : "c");
+        return UNSUPPORTED("%s: needs order 2, and no free sides", problem->mask ? "mask"
+                                                                   : problem->k  ? "k"
+                                                                                 : "c");
     for (int number = 0; number < problem->dims && grid->has_coefficients; number++)
         if (problem->axis[number].a || problem->axis[number].b || problem->axis[number].k)
             return UNSUPPORTED(
@@ -180,7 +164,6 @@ rapel_status rapel_check_lambda_support(const rapel_grid *grid) {
 
 rapel_status rapel_check_operator_support(const rapel_grid *grid) {
     if (!has_point_equations(grid))
-        return UNSUPPORTED("plan: rapel_apply and rapel_residual need order 2, no free sides, and "
-                           "no nodes that a pole joins");
+        return UNSUPPORTED("plan: rapel_apply and rapel_residual need order 2, and no free sides");
     return RAPEL_OK;
 }

@@ -1,5 +1,5 @@
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): dladdr
-#include "common/stages/cuda_module.h"
+#include "stages/cuda_module.h"
 
 #include <dlfcn.h>
 #include <limits.h>

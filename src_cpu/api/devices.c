@@ -1,5 +1,5 @@
 #include "api/sized.h"
-#include "common/stages/cuda_module.h"
+#include "stages/cuda_module.h"
 
 int rapel_device_count(void) {
     const rapel_cuda_module *module = NULL;

@@ -1,13 +1,9 @@
 #include "api/plan.h"
-#include "common/stages/cuda_module.h"
 #include "backend/simd/kernels.h"
-#include "methods/methods.h"
+#include "stages/cuda_module.h"
 
 #include <stdlib.h>
 #include <strings.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 static const char *setting(const char *variable) {
     const char *value = getenv(variable); // NOLINT(concurrency-mt-unsafe): nothing here sets it
@@ -28,7 +24,7 @@ static rapel_status choose_isa(rapel_plan *plan) {
     if (isa > rapel_widest_isa())
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "%s: this processor lacks %s; it runs up to %s",
                           field, rapel_isa_name(isa), rapel_isa_name(rapel_widest_isa()));
-    plan->box.target.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
+    plan->separable.target.isa = isa == RAPEL_ISA_AUTO ? rapel_widest_isa() : isa;
     return RAPEL_OK;
 }
 
@@ -47,6 +43,12 @@ static rapel_status wanted_backend(const rapel_options *options, rapel_backend *
                               "tridiagonal_solver: RAPEL_CUSPARSE needs the backend RAPEL_CUDA");
         *backend = RAPEL_CUDA;
     }
+    if (options->transform_engine != RAPEL_TRANSFORM_AUTO) {
+        if (*backend == RAPEL_CPU)
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                              "transform_engine: names one of the backend RAPEL_CUDA");
+        *backend = RAPEL_CUDA;
+    }
     if (*backend != RAPEL_BACKEND_AUTO) return RAPEL_OK;
     const char *name = setting("RAPEL_BACKEND");
     for (; *backend <= RAPEL_CUDA; ++*backend)
@@ -57,40 +59,23 @@ static rapel_status wanted_backend(const rapel_options *options, rapel_backend *
 
 rapel_status rapel_wanted_backend(rapel_plan *plan, rapel_backend *wanted) {
     RAPEL_TRY(wanted_backend(&plan->options, wanted));
+    if (*wanted == RAPEL_BACKEND_AUTO) *wanted = RAPEL_CPU;
     return choose_isa(plan);
-}
-
-/* Packing into pinned memory, the bus, and the same back take about 0.8 cycles for each byte of the
- * grid. That is a model from nominal bandwidths, and not a measurement. */
-bool rapel_repays_copies(const rapel_plan *plan) {
-    const int64_t fewest_points = INT64_C(1) << 20;
-    const int64_t points = rapel_grid_points(&plan->grid);
-    rapel_strategy strategy;
-    if (points * plan->grid.batch < fewest_points || plan->has_blocks ||
-        rapel_choose_strategy(&plan->grid, &plan->options, &rapel_cpu_backend, &plan->box.target,
-                              &strategy) != RAPEL_OK)
-        return false;
-    int threads = 1;
-#ifdef _OPENMP
-    threads = plan->options.threads > 0 ? plan->options.threads : omp_get_max_threads();
-#endif
-    return strategy.cost / threads >
-           0.8 * (double)(points * rapel_real_size(plan->options.precision));
 }
 
 rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend) {
     plan->backend = backend;
-    plan->box.backend = &rapel_cpu_backend;
-    plan->box.target.host_grid = NULL;
+    plan->separable.backend = &rapel_cpu_backend;
+    plan->separable.target.host_grid = NULL;
     if (backend == RAPEL_CPU) return RAPEL_OK;
     const rapel_cuda_module *module = NULL;
     RAPEL_TRY(rapel_load_cuda_module(&module));
-    RAPEL_TRY(module->choose_device(plan->options.device, &plan->box.facts.device));
-    plan->box.target.device = RAPEL_DEVICE_NUMBER(plan->box.facts.device);
-    plan->host_inspector = plan->box;
+    RAPEL_TRY(module->open_device(plan->options.device, &plan->separable.facts.device));
+    plan->separable.target.device = RAPEL_DEVICE_NUMBER(plan->separable.facts.device);
+    plan->host_inspector = plan->separable;
     plan->host_inspector.target.threads = 1;
-    plan->box.backend = module->backend;
-    if (rapel_plan_is_staged(plan)) plan->box.target.host_grid = &plan->grid;
+    plan->separable.backend = module->backend;
+    if (rapel_plan_is_staged(plan)) plan->separable.target.host_grid = &plan->grid;
     return RAPEL_OK;
 }
 
@@ -99,8 +84,8 @@ rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, co
     if ((uintptr_t)pointer % (uintptr_t)size != 0)
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is not aligned to its %d-byte elements", name,
                           (int)size);
-    if (!pointer || !plan->box.backend->check_pointer || plan->box.target.estimating)
+    if (!pointer || !plan->separable.backend->check_pointer || plan->separable.target.estimating)
         return RAPEL_OK;
-    return plan->box.backend->check_pointer(plan->box.facts.device, pointer, name,
-                                            plan->options.memory == RAPEL_DEVICE);
+    return plan->separable.backend->check_pointer(plan->separable.facts.device, pointer, name,
+                                                  plan->options.memory == RAPEL_DEVICE);
 }

@@ -1,4 +1,4 @@
-#include "common/base/error.h"
+#include "base/error.h"
 
 #define NAME_FROM(names, value)                                                                    \
     ((size_t)(value) < sizeof(names) / sizeof *(names) ? (names)[value] : "unknown")

@@ -3,22 +3,14 @@
 
 #include "api/check.h"
 #include "api/sized.h"
-#include "common/base/float_mode.h"
-#include "common/grid/packing.h"
+#include "base/float_mode.h"
+#include "grid/packing.h"
 
 #include <inttypes.h>
-#include <string.h>
-
-static void release_solvers(rapel_plan *plan) {
-    rapel_region_destroy(plan->region);
-    plan->region = NULL;
-    rapel_box_release(&plan->host_inspector);
-    rapel_box_release(&plan->box);
-}
 
 static rapel_plan_info info_of(const rapel_plan *plan) {
-    const rapel_strategy *strategy = &plan->box.strategy;
-    const rapel_program_facts *facts = &plan->box.facts;
+    const rapel_strategy *strategy = &plan->separable.strategy;
+    const rapel_program_facts *facts = &plan->separable.facts;
     rapel_plan_info info = {.method = strategy->method,
                             .backend = plan->backend,
                             .isa = facts->isa,
@@ -31,7 +23,11 @@ static rapel_plan_info info_of(const rapel_plan *plan) {
                             .device = facts->device,
                             .device_bytes = (size_t)facts->device_bytes,
                             .workspace_bytes = (size_t)facts->workspace_bytes,
-                            .approach = RAPEL_SEPARABLE};
+                            .approach = RAPEL_SEPARABLE,
+                            .transform_engine = facts->transform_engine,
+                            .on_chip_failed = facts->on_chip_failed};
+    *(plan->options.memory == RAPEL_DEVICE ? &info.device_bytes : &info.host_bytes) +=
+        (size_t)plan->poles.bytes;
     if (plan->region) rapel_region_describe(plan->region, &info);
     if (plan->collective) plan->collective->describe(plan->distribution, &info);
     return info;
@@ -39,19 +35,19 @@ static rapel_plan_info info_of(const rapel_plan *plan) {
 
 static rapel_status compile_inspector(rapel_plan *plan) {
     if (!rapel_plan_is_staged(plan) || plan->host_inspector.program) return RAPEL_OK;
-    return rapel_box_compile_empty(&plan->host_inspector, &plan->grid);
+    return rapel_separable_compile_empty(&plan->host_inspector, &plan->grid);
 }
 
-rapel_status rapel_compile_box(rapel_plan *plan, const rapel_grid *grid,
-                               const rapel_blocks *blocks) {
+rapel_status rapel_compile_separable(rapel_plan *plan, const rapel_grid *grid,
+                                     const rapel_blocks *blocks) {
     const rapel_grid solved =
         rapel_plan_is_staged(plan) ? rapel_grid_staged(grid, plan->options.precision) : *grid;
     RAPEL_TRY(compile_inspector(plan));
-    return rapel_box_compile(&plan->box, &solved, blocks);
+    return rapel_separable_compile(&plan->separable, &solved, blocks);
 }
 
 static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_system *system) {
-    if (plan->box.target.with_cusparse)
+    if (plan->separable.target.with_cusparse)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "tridiagonal_solver: a block system takes only the default one");
     if (plan->options.method == RAPEL_FOURIER || plan->options.method >= RAPEL_FACR)
@@ -62,7 +58,7 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
     rapel_arena scratch = {0};
     rapel_blocks blocks;
     rapel_status status = rapel_check_blocks(system, &scratch, &blocks);
-    if (status == RAPEL_OK) status = rapel_compile_box(plan, &plan->grid, &blocks);
+    if (status == RAPEL_OK) status = rapel_compile_separable(plan, &plan->grid, &blocks);
     rapel_arena_release(&scratch);
     return status;
 }
@@ -71,7 +67,8 @@ static rapel_status compile_for_blocks(rapel_plan *plan, const rapel_block_syste
 rapel_status rapel_check_fits(const rapel_plan *plan) {
     const int64_t bytes = rapel_grid_points(&plan->grid) * rapel_real_size(plan->options.precision);
     /* An estimate may be for a larger machine, and a device may have more memory than its host. */
-    const bool on_this_host = plan->options.memory == RAPEL_HOST && !plan->box.target.estimating;
+    const bool on_this_host =
+        plan->options.memory == RAPEL_HOST && !plan->separable.target.estimating;
     const int64_t most = on_this_host ? rapel_machine_bytes() : INT64_C(1) << 41;
     if (bytes > most)
         return RAPEL_FAIL(RAPEL_ERROR_MEMORY,
@@ -86,32 +83,27 @@ rapel_status rapel_check_fits(const rapel_plan *plan) {
     return RAPEL_OK;
 }
 
-static rapel_status compile_on(rapel_plan *plan, rapel_backend backend,
-                               const rapel_problem *problem, const rapel_block_system *system) {
+rapel_status rapel_reserve_poles(rapel_plan *plan) {
+    const rapel_separable *owner =
+        rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->separable;
+    return rapel_reserve_held_poles(&plan->poles, &plan->grid, owner->backend->executor,
+                                    &owner->target);
+}
+
+static rapel_status compile(rapel_plan *plan, const rapel_problem *problem,
+                            const rapel_block_system *system) {
+    rapel_backend backend = RAPEL_CPU;
+    RAPEL_TRY(rapel_wanted_backend(plan, &backend));
     RAPEL_TRY(rapel_use_backend(plan, backend));
+    RAPEL_TRY(rapel_describe_held_poles(&plan->poles, problem, &plan->grid, &plan->arena));
+    RAPEL_TRY(rapel_reserve_poles(plan));
     if (plan->has_blocks) return compile_for_blocks(plan, system);
-    if (rapel_grid_is_separable(&plan->grid)) return rapel_compile_box(plan, &plan->grid, NULL);
+    if (rapel_grid_is_separable(&plan->grid))
+        return rapel_compile_separable(plan, &plan->grid, NULL);
     RAPEL_TRY(compile_inspector(plan));
     RAPEL_TRY(rapel_check_pointer(plan, problem->k, "k"));
     RAPEL_TRY(rapel_check_pointer(plan, problem->c, "c"));
-    return rapel_region_create(&plan->region, problem, &plan->grid, &plan->box);
-}
-
-static rapel_status choose_and_compile(rapel_plan *plan, const rapel_problem *problem,
-                                       const rapel_block_system *system) {
-    rapel_backend wanted = RAPEL_BACKEND_AUTO;
-    RAPEL_TRY(rapel_wanted_backend(plan, &wanted));
-    if (wanted != RAPEL_BACKEND_AUTO) return compile_on(plan, wanted, problem, system);
-    if (!plan->options.callers_workspace && rapel_repays_copies(plan)) {
-        /* Whatever keeps the device from taking it is no failure of this call. */
-        char message[RAPEL_MESSAGE_SIZE];
-        memcpy(message, rapel_message(), sizeof message);
-        const rapel_status status = compile_on(plan, RAPEL_CUDA, problem, system);
-        if (status == RAPEL_OK || status == RAPEL_ERROR_CANCELLED) return status;
-        release_solvers(plan);
-        rapel_set_message("%s", message);
-    }
-    return compile_on(plan, RAPEL_CPU, problem, system);
+    return rapel_region_create(&plan->region, problem, &plan->grid, &plan->separable);
 }
 
 static rapel_status compile_with_progress(rapel_plan *plan, const rapel_problem *problem,
@@ -123,7 +115,7 @@ static rapel_status compile_with_progress(rapel_plan *plan, const rapel_problem 
                                                                         : 0};
     plan->grid.progress = &plan->progress;
     RAPEL_TRY(rapel_advance(&plan->progress, 0));
-    RAPEL_TRY(choose_and_compile(plan, problem, system));
+    RAPEL_TRY(compile(plan, problem, system));
     RAPEL_TRY(rapel_advance(&plan->progress, 1));
     plan->progress.callback = NULL;
     return RAPEL_OK;
@@ -148,14 +140,17 @@ static rapel_status read_description(rapel_plan **result, const rapel_descriptio
     RAPEL_TRY(plan->has_blocks
                   ? rapel_check_block_shape(system, options->precision, &plan->grid)
                   : rapel_check_problem(problem, options->precision, &plan->arena, &plan->grid));
-    plan->box.options = options;
-    plan->box.target =
+    plan->separable.options = options;
+    plan->separable.target =
         (rapel_target){.precision = options->precision,
                        .threads = options->threads,
                        .estimating = given->estimating,
                        .device = options->device,
                        .with_cusparse = options->tridiagonal_solver == RAPEL_CUSPARSE,
-                       .callers_workspace = options->callers_workspace};
+                       .callers_workspace = options->callers_workspace,
+                       .transform_engine = options->transform_engine};
+    if (options->transform_engine == RAPEL_TRANSFORM_AUTO && options->method != RAPEL_METHOD_AUTO)
+        plan->separable.target.transform_engine = RAPEL_CUFFT;
     return rapel_check_approach(options, &plan->grid);
 }
 
@@ -183,7 +178,7 @@ rapel_status rapel_plan_hold_part(rapel_plan *plan, const int64_t first[3], cons
     RAPEL_TRY(rapel_wanted_backend(plan, &wanted));
     RAPEL_TRY(
         rapel_use_backend(plan, plan->options.memory == RAPEL_DEVICE ? RAPEL_CUDA : RAPEL_CPU));
-    return rapel_box_compile_empty(&plan->box, &plan->grid);
+    return rapel_separable_compile_empty(&plan->separable, &plan->grid);
 }
 
 static rapel_status create(rapel_plan **result, const rapel_description *given) {
@@ -208,8 +203,12 @@ static rapel_status create(rapel_plan **result, const rapel_description *given) 
 rapel_status rapel_plan_create_sized(rapel_plan **plan, const rapel_problem *problem,
                                      size_t problem_size, size_t axis_size,
                                      const rapel_options *options, size_t options_size) {
-    return create(
-        plan, &(rapel_description){problem, problem_size, axis_size, options, options_size, false});
+    return create(plan, &(rapel_description){.problem = problem,
+                                             .problem_size = problem_size,
+                                             .axis_size = axis_size,
+                                             .options = options,
+                                             .options_size = options_size,
+                                             .estimating = false});
 }
 
 rapel_status rapel_plan_create_blocks_sized(rapel_plan **plan, const rapel_block_system *system,
@@ -228,8 +227,12 @@ rapel_status rapel_plan_estimate_sized(rapel_plan_info *info, size_t info_size,
                                        size_t axis_size, const rapel_options *options,
                                        size_t options_size) {
     rapel_plan *outline = NULL;
-    RAPEL_TRY(create(&outline, &(rapel_description){problem, problem_size, axis_size, options,
-                                                    options_size, true}));
+    RAPEL_TRY(create(&outline, &(rapel_description){.problem = problem,
+                                                    .problem_size = problem_size,
+                                                    .axis_size = axis_size,
+                                                    .options = options,
+                                                    .options_size = options_size,
+                                                    .estimating = true}));
     const rapel_status status = rapel_plan_get_info_sized(outline, info, info_size);
     rapel_plan_destroy(outline);
     return status;
@@ -257,7 +260,10 @@ rapel_status rapel_require_grid(const rapel_plan *plan) {
 void rapel_plan_destroy(rapel_plan *plan) {
     if (!plan) return;
     if (plan->collective) plan->collective->destroy(plan->distribution);
-    release_solvers(plan);
+    rapel_region_destroy(plan->region);
+    rapel_release_held_poles(&plan->poles);
+    rapel_separable_release(&plan->host_inspector);
+    rapel_separable_release(&plan->separable);
     pthread_mutex_destroy(&plan->turn);
     rapel_arena_release(&plan->arena);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "common/base/float_mode.h"
+#include "api/held_poles.h"
+#include "base/float_mode.h"
 #include "region/region.h"
 
 #include <pthread.h>
@@ -25,11 +26,12 @@ struct rapel_plan {
     rapel_options options;
     rapel_progress progress;
     rapel_backend backend;
-    rapel_box box;
+    rapel_separable separable;
     rapel_region *region; /* NULL if the problem is separable */
+    rapel_held_poles poles;
     /* Applies the operator to host arrays that are staged to a device, and checks them. */
-    rapel_box host_inspector;
-    /* Over MPI, the grid's arrays are this rank's, and the box only checks them. */
+    rapel_separable host_inspector;
+    /* Over MPI, the grid's arrays are this rank's, and the solver only checks them. */
     const rapel_collective_table *collective;
     void *distribution;
     bool holds_nothing;
@@ -51,12 +53,8 @@ RAPEL_INTERNAL rapel_status rapel_plan_read(rapel_plan **plan, const rapel_descr
 RAPEL_INTERNAL rapel_status rapel_plan_hold_part(rapel_plan *plan, const int64_t first[3],
                                                  const int64_t n[3]);
 
-/* The back end that the options and the environment ask for, which may be left automatic. Also
- * settles the instruction set. */
+/* The back end that the options and the environment ask for. Also settles the instruction set. */
 rapel_status rapel_wanted_backend(rapel_plan *plan, rapel_backend *wanted);
-
-/* Whether a device could solve host arrays sooner than the CPU, copies included. */
-bool rapel_repays_copies(const rapel_plan *plan);
 
 rapel_status rapel_use_backend(rapel_plan *plan, rapel_backend backend);
 
@@ -68,8 +66,11 @@ static inline bool rapel_plan_is_staged(const rapel_plan *plan) {
 rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, const char *name);
 
 /* Of a separable problem. `blocks` is NULL, or replaces the grid's operator. */
-rapel_status rapel_compile_box(rapel_plan *plan, const rapel_grid *grid,
-                               const rapel_blocks *blocks);
+rapel_status rapel_compile_separable(rapel_plan *plan, const rapel_grid *grid,
+                                     const rapel_blocks *blocks);
+
+/* For the grid's batch. The former memory is the caller's to release. */
+rapel_status rapel_reserve_poles(rapel_plan *plan);
 
 rapel_status rapel_check_fits(const rapel_plan *plan);
 rapel_status rapel_require_grid(const rapel_plan *plan);

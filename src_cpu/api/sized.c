@@ -9,7 +9,7 @@
 ENDS_WITH(rapel_axis, robin);
 ENDS_WITH(rapel_problem, wall_points);
 ENDS_WITH(rapel_block_system, cyclic);
-ENDS_WITH(rapel_options, progress_context);
+ENDS_WITH(rapel_options, reserved);
 ENDS_WITH(rapel_solve_args, residuals);
 
 rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,

@@ -2,7 +2,7 @@
  * longer ones are taken if what this release does not know is zero. */
 #pragma once
 
-#include "common/base/error.h"
+#include "base/error.h"
 
 /* `from` may be NULL. */
 RAPEL_INTERNAL rapel_status rapel_read_struct(void *to, size_t size, const void *from,

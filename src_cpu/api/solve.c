@@ -13,8 +13,8 @@ typedef struct {
     rapel_array_id written; /* RAPEL_ARRAY_COUNT: neither */
 } operands;
 
-static const rapel_box *inspector_of(const rapel_plan *plan) {
-    return rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->box;
+static const rapel_separable *inspector_of(const rapel_plan *plan) {
+    return rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->separable;
 }
 
 static rapel_status check_pointers(const rapel_plan *plan, const rapel_call *call) {
@@ -24,9 +24,12 @@ static rapel_status check_pointers(const rapel_plan *plan, const rapel_call *cal
     RAPEL_TRY(rapel_check_pointer(plan, call->guess, "guess"));
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
         RAPEL_TRY(rapel_check_pointer(plan, call->arrays.boundary[data], rapel_side_name(data)));
-    if (!call->workspace || !plan->box.backend->check_pointer) return RAPEL_OK;
-    return plan->box.backend->check_pointer(plan->box.facts.device, call->workspace, "workspace",
-                                            true);
+    /* An allocation of no bytes lies nowhere. */
+    if (!call->workspace || plan->separable.facts.workspace_bytes == 0 ||
+        !plan->separable.backend->check_pointer)
+        return RAPEL_OK;
+    return plan->separable.backend->check_pointer(plan->separable.facts.device, call->workspace,
+                                                  "workspace", true);
 }
 
 static rapel_status read_call(const rapel_plan *plan, const operands *given, rapel_call *call) {
@@ -43,7 +46,9 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
     /* Data for a periodic side is ignored, so one set of arguments serves any plan. */
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         const rapel_grid_axis *axis = &plan->grid.axis[data / 2];
-        if (rapel_line_is_ring(&axis->line) || axis->is_cut[data % 2]) continue;
+        if (rapel_line_is_periodic(&axis->line) || axis->is_cut[data % 2] ||
+            axis->pole_held_by[data % 2] > 0)
+            continue;
         call->arrays.boundary[data] = args.boundary[data / 2][data % 2];
         if (call->arrays.boundary[data] && plan->grid.stencil == RAPEL_SPECTRAL)
             return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
@@ -56,7 +61,7 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
 
 static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int64_t member) {
     const rapel_grid *grid = &plan->grid;
-    const rapel_box *inspector = inspector_of(plan);
+    const rapel_separable *inspector = inspector_of(plan);
     const rapel_axis_order order = rapel_grid_memory_order(grid);
     rapel_view view = rapel_grid_view(grid, RAPEL_ARRAY_F, order);
     view.origin += member * grid->batch_stride[RAPEL_ARRAY_F];
@@ -75,7 +80,7 @@ static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int
 
 static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
     const rapel_grid *grid = &plan->grid;
-    const rapel_box *inspector = inspector_of(plan);
+    const rapel_separable *inspector = inspector_of(plan);
     /* A region knows which points of f are read, and checks them itself. */
     for (int64_t member = 0; member < grid->batch && rapel_grid_unknowns(grid) > 0 && !plan->region;
          member++)
@@ -94,6 +99,55 @@ static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
     return RAPEL_OK;
 }
 
+typedef rapel_status (*operation)(rapel_plan *plan, const rapel_call *call, double *norms);
+
+static rapel_status perform(rapel_plan *plan, operation run, rapel_call *call, double *norms) {
+    rapel_status status =
+        rapel_begin_held_poles(&plan->poles, &plan->grid, plan->options.precision, call);
+    if (status == RAPEL_OK) status = run(plan, call, norms);
+    return rapel_end_held_poles(&plan->poles, status);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): run_residual, of the same type, writes them
+static rapel_status run_solve(rapel_plan *plan, const rapel_call *call, double *norms) {
+    (void)norms;
+    return plan->region ? rapel_region_solve(plan->region, call)
+                        : plan->separable.backend->solve(plan->separable.program, call);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): as above
+static rapel_status run_apply(rapel_plan *plan, const rapel_call *call, double *norms) {
+    (void)norms;
+    if (plan->region) return rapel_region_apply(plan->region, call);
+    const rapel_separable *inspector = inspector_of(plan);
+    const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
+    return inspector->backend->apply(inspector->program, plan->grid.lambda, &walls, call);
+}
+
+static rapel_status measure_member(const rapel_plan *plan, const rapel_call *call, int64_t member,
+                                   double *norm) {
+    const rapel_separable *inspector = inspector_of(plan);
+    rapel_residual_scale scale = {0, 1};
+    rapel_residual_sums sums;
+    RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, call, member,
+                                          scale, &sums));
+    if (rapel_grid_is_singular(&plan->grid)) scale.offset = sums.residual / sums.volume;
+    scale.unit = rapel_unit_for_squares(sums.size);
+    if (scale.offset != 0 || scale.unit != 1)
+        RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, call, member,
+                                              scale, &sums));
+    *norm = sums.rhs_squared == 0 ? sqrt(sums.residual_squared) / scale.unit
+                                  : sqrt(sums.residual_squared / sums.rhs_squared);
+    return RAPEL_OK;
+}
+
+static rapel_status run_residual(rapel_plan *plan, const rapel_call *call, double *norms) {
+    if (plan->region) return rapel_region_residual(plan->region, call, norms);
+    for (int64_t member = 0; member < plan->grid.batch; member++)
+        RAPEL_TRY(measure_member(plan, call, member, &norms[member]));
+    return RAPEL_OK;
+}
+
 static rapel_status solve(rapel_plan *plan, const operands *given) {
     rapel_call call = {0};
     rapel_status status = read_call(plan, given, &call);
@@ -106,8 +160,7 @@ static rapel_status solve(rapel_plan *plan, const operands *given) {
         if (call.iterations) call.iterations[member] = 0;
         if (call.residuals) call.residuals[member] = 0;
     }
-    return plan->region ? rapel_region_solve(plan->region, &call)
-                        : plan->box.backend->solve(plan->box.program, &call);
+    return perform(plan, run_solve, &call, NULL);
 }
 
 static rapel_status require_operator(const rapel_plan *plan) {
@@ -122,10 +175,7 @@ static rapel_status apply(rapel_plan *plan, const operands *given) {
     rapel_call call;
     RAPEL_TRY(require_operator(plan));
     RAPEL_TRY(read_call(plan, given, &call));
-    if (plan->region) return rapel_region_apply(plan->region, &call);
-    const rapel_box *inspector = inspector_of(plan);
-    const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
-    return inspector->backend->apply(inspector->program, plan->grid.lambda, &walls, &call);
+    return perform(plan, run_apply, &call, NULL);
 }
 
 static rapel_status residual(rapel_plan *plan, const operands *given, double *norms) {
@@ -133,19 +183,7 @@ static rapel_status residual(rapel_plan *plan, const operands *given, double *no
     RAPEL_TRY(require_operator(plan));
     if (!norms) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "norms: is NULL");
     RAPEL_TRY(read_call(plan, given, &call));
-    if (plan->region) return rapel_region_residual(plan->region, &call, norms);
-    const rapel_box *inspector = inspector_of(plan);
-    for (int64_t member = 0; member < plan->grid.batch; member++) {
-        rapel_residual_sums sums;
-        RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, &call, member,
-                                              0, &sums));
-        if (rapel_grid_is_singular(&plan->grid))
-            RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, &call,
-                                                  member, sums.residual / sums.volume, &sums));
-        norms[member] = sqrt(sums.residual_squared /
-                             (sums.right_side_squared == 0 ? 1 : sums.right_side_squared));
-    }
-    return RAPEL_OK;
+    return perform(plan, run_residual, &call, norms);
 }
 
 rapel_status rapel_solve_sized(rapel_plan *plan, const void *f, void *u,

@@ -4,7 +4,7 @@
  * shifts are the best ones if the two directions commute, as on a rectangle. On other regions they
  * do well in practice, but convergence is proved only for a cycle of one. */
 #include "classic/iteration.h"
-#include "common/grid/line.h"
+#include "grid/line.h"
 
 #include <math.h>
 

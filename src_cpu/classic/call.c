@@ -1,7 +1,7 @@
 #include "classic/call.h"
 
-#include "common/base/companion.h"
-#include "common/base/float_mode.h"
+#include "base/companion.h"
+#include "base/float_mode.h"
 
 #include <inttypes.h>
 #include <math.h>

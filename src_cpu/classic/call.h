@@ -1,7 +1,7 @@
 /* What every direct method's entry point does around its mathematics. */
 #pragma once
 
-#include "common/base/arena.h"
+#include "base/arena.h"
 #include "rapel_classic.h"
 
 typedef struct {

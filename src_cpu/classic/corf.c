@@ -2,7 +2,7 @@
  *
  * Rows h apart obey x[j-h] + A(h) x[j] + x[j+h] = y[j], where A(2h) = 2 - A(h)^2. Forming A(h) y
  * multiplies the highest mode by 2 cosh(h z), and buries the smooth modes under its rounding. */
-#include "common/base/angle.h"
+#include "base/angle.h"
 #include "classic/rows.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The entry points of the iterations, and the choice of their parameters. */
 #include "classic/iteration.h"
 
-#include "common/base/float_mode.h"
+#include "base/float_mode.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -4,9 +4,9 @@
  * marches are short, and start from separator rows. A first march from zero shows how far each
  * strip misses. For each sine mode, the true separators then obey a small tridiagonal system, and a
  * second march fills the strips in. */
-#include "common/stages/backend.h"
-#include "classic/rows.h"
 #include "backend/simd/kernels.h"
+#include "classic/rows.h"
+#include "stages/backend.h"
 
 #include <string.h>
 

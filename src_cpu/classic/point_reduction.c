@@ -2,7 +2,7 @@
  *
  * With S+ the sum of the four nearest nodes and Sx that of the diagonal ones, u obeys both
  * (S+ + C+) u = F+ and (Sx + Cx) u = Fx, and so the same pair on every coarser grid. That is twice
- * as many equations as unknowns: they agree only if both right sides come from one u. */
+ * as many equations as unknowns: they agree only if both right-hand sides come from one u. */
 #include "classic/call.h"
 
 #include <math.h>
@@ -20,9 +20,16 @@ static double diagonal_sum(const double *at, int64_t h, int64_t n) {
     return at[-h * n - h] + at[-h * n + h] + at[h * n - h] + at[h * n + h];
 }
 
+/* The right-hand sides of the upright and the rotated equations, and the solution. */
+typedef struct {
+    double *f_upright, *f_rotated, *u;
+} arrays;
+
 /* Given the nodes h apart and their constants, solves for those 2h apart and then for the rest. */
-static void reduce(int64_t n, int64_t h, double upright, double rotated, double *f_upright,
-                   double *f_rotated, double *u) {
+static void reduce(int64_t n, int64_t h, double upright, double rotated, arrays on) {
+    double *f_upright = on.f_upright;
+    double *f_rotated = on.f_rotated;
+    double *u = on.u;
     const double next_upright = 4 - 2 * rotated - upright * upright;
     for (int64_t j = 2 * h; j < n - 1; j += 2 * h)
         for (int64_t p = j * n + 2 * h; p < j * n + n - 1; p += 2 * h) {
@@ -37,8 +44,7 @@ static void reduce(int64_t n, int64_t h, double upright, double rotated, double 
         u[centre] = (f_upright[centre] - upright_sum(u + centre, h, n)) / upright;
         return;
     }
-    reduce(n, 2 * h, next_upright, 4 - 2 * next_upright - rotated * rotated, f_upright, f_rotated,
-           u);
+    reduce(n, 2 * h, next_upright, 4 - 2 * next_upright - rotated * rotated, on);
     for (int64_t j = h; j < n - 1; j += 2 * h)
         for (int64_t p = j * n + h; p < j * n + n - 1; p += 2 * h)
             u[p] = (f_rotated[p] - diagonal_sum(u + p, h, n)) / rotated;
@@ -70,7 +76,7 @@ static rapel_status solve(rapel_classic_call *call, const void *more) {
                             ? 2 * given->rotated[p]
                             : (upright_sum(call->f + p, 1, n) - upright * call->f[p]) / 4);
         }
-    reduce(n, 1, upright, -upright * upright / 4, f_upright, f_rotated, call->u);
+    reduce(n, 1, upright, -upright * upright / 4, (arrays){f_upright, f_rotated, call->u});
     return RAPEL_OK;
 }
 

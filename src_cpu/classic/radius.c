@@ -4,7 +4,7 @@
  * largest eigenvalue is the radius squared, and which is symmetric in the energy's inner product.
  * Lanczos finds that in about as many steps as the grid is wide. Bijlsma's ratio of Gauss-Seidel
  * corrections takes the square of that. */
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 #include "classic/iteration.h"
 
 #include <math.h>

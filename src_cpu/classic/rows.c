@@ -1,6 +1,6 @@
 #include "classic/rows.h"
 
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
  *
  * and differ in the two weights. The defect is scaled by the diagonal throughout, so the spectrum
  * to be damped is [1 - radius, 1 + radius] whatever c is. */
-#include "common/base/angle.h"
+#include "base/angle.h"
 #include "classic/iteration.h"
 
 #include <math.h>

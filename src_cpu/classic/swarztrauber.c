@@ -4,7 +4,7 @@
  * ratios of polynomials in X, whose zeros are the eigenvalues of Y's part for that range. Here they
  * are applied as partial fractions, with weights from the eigenvectors. Unlike products of factors,
  * those cannot overflow, and the halves of a range need not be equal. */
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 #include "classic/rows.h"
 
 #include <inttypes.h>
@@ -34,8 +34,8 @@ static rapel_status find_modes(const reduction *r, int64_t first, int count) {
     return info == 0 ? RAPEL_OK : RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED, "y: LAPACK found no modes");
 }
 
-/* Going up, the middle row's right side is passed to the rows just outside the range. Coming down
- * those are known, and give the middle row. */
+/* Going up, the middle row's right-hand side is passed to the rows just outside the range. Coming
+ * down those are known, and give the middle row. */
 static rapel_status visit(const reduction *r, int64_t first, int64_t end, bool upward) {
     const int count = (int)(end - first);
     const int half = count / 2;

@@ -3,7 +3,7 @@
  * The lines are rows, or diagonals of the cyclically reduced equations. Those are what remains for
  * the even nodes once the odd ones are eliminated, and their defect is the ordinary one whenever
  * the odd nodes have just been solved for. Taken in a zigzag, either block is a narrow band. */
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 #include "classic/iteration.h"
 
 enum { BAND = 3, ODD = 1 };

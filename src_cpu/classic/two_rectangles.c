@@ -2,7 +2,7 @@
  *
  * Each takes the other's nearest row as Dirichlet data. So the narrow one's first row is
  * a = z2 + W2 b, and the row under it is b = z1 + W1 a. That leaves (I - W2 W1) a = z2 + W2 z1. */
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 #include "classic/rectangle.h"
 
 #include <string.h>

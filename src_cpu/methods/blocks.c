@@ -1,8 +1,8 @@
 /* The papers' own system, T x[j-1] + A x[j] + T x[j+1] = y[j], by Buneman's method on T^-1 A.
  *
  * Its factors (T^-1 A + c)^-1 are (A + c T)^-1 T, which needs neither T's inverse nor that it
- * commutes with A. To keep that inverse off the right side too, x is split into z = A^-1 y and a
- * rest, whose right side is minus the sum of z's neighbours. */
+ * commutes with A. To keep that inverse off the right-hand side too, x is split into z = A^-1 y and
+ * a rest, whose right-hand side is minus the sum of z's neighbours. */
 #include "methods/methods.h"
 
 static void add_neighbour(rapel_row_writer *writer, const rapel_line *line, int64_t first_z,
@@ -17,8 +17,8 @@ static void add_neighbour(rapel_row_writer *writer, const rapel_line *line, int6
         rapel_add_term(writer, first_z + (j < 0 ? 1 : n - 2), -1);
 }
 
-static int64_t split_right_side(rapel_row_writer *writer, const rapel_line *line,
-                                rapel_step_numbers *steps) {
+static int64_t split_rhs(rapel_row_writer *writer, const rapel_line *line,
+                         rapel_step_numbers *steps) {
     static const double shift_of_a = 2;
     static const double one = 1;
     const int inverse = rapel_add_fraction(writer, &(rapel_fraction){.shift_count = 1,
@@ -52,14 +52,13 @@ rapel_status rapel_add_blocks(rapel_schedule *schedule, const rapel_grid *grid,
     rapel_reduction *stage = &rapel_add_stage(schedule, RAPEL_STAGE_REDUCE)->reduction;
     *stage = (rapel_reduction){.source.view = rapel_grid_view(grid, RAPEL_ARRAY_F, order),
                                .rows = rapel_grid_view(grid, RAPEL_ARRAY_U, order),
-                               .chain = blocks->chain,
+                               .family = blocks->family,
                                .plane_shifts = &no_shift};
     rapel_row_writer writer = rapel_row_writer_for(line->n, scratch);
     rapel_step_numbers steps = {0};
-    const int64_t first_z =
-        blocks->chain.has_mass_matrix ? split_right_side(&writer, line, &steps) : 0;
+    const int64_t first_z = blocks->family.has_mass_matrix ? split_rhs(&writer, line, &steps) : 0;
     RAPEL_TRY(rapel_write_buneman(&writer, line, compact, 1, &steps));
-    for (int64_t j = 0; j < line->n && blocks->chain.has_mass_matrix; j++) {
+    for (int64_t j = 0; j < line->n && blocks->family.has_mass_matrix; j++) {
         rapel_begin_job(&writer, steps.next, RAPEL_NO_FRACTION);
         rapel_begin_target(&writer, j);
         rapel_add_term(&writer, j, 1);

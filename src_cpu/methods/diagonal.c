@@ -29,7 +29,7 @@ static rapel_status fill_factors(const rapel_grid *grid, rapel_axis_order order,
         const double size = fabs(second[0]) + fabs(second[1]) + fabs(second[2]);
         const bool singular = mode == 0 && rapel_grid_is_singular(grid);
         if (!singular && fabs(symbol) <= 64 * DBL_EPSILON * size)
-            return rapel_refuse_resonance(grid->lambda);
+            return rapel_refuse_resonance(rapel_callers_lambda(grid));
         factors[mode] = singular ? 0 : 1 / symbol;
     }
     return RAPEL_OK;
@@ -47,8 +47,10 @@ rapel_status rapel_add_diagonal(rapel_schedule *schedule, const rapel_grid *grid
     if (!compact) rapel_add_load(schedule, grid);
     for (int axis = 0; axis < 3; axis++)
         if (grid->axis[axis].line.n > 1) rapel_add_axis_transform(schedule, grid, axis, true);
-    rapel_add_stage(schedule, RAPEL_STAGE_SCALE)->scaling = (rapel_scaling){
-        rapel_grid_view(grid, RAPEL_ARRAY_U, order), factors, false, rapel_grid_is_singular(grid)};
+    rapel_add_stage(schedule, RAPEL_STAGE_SCALE)->scaling =
+        (rapel_scaling){.view = rapel_grid_view(grid, RAPEL_ARRAY_U, order),
+                        .factors = factors,
+                        .reports_offset = rapel_grid_is_singular(grid)};
     for (int axis = 2; axis >= 0; axis--)
         if (grid->axis[axis].line.n > 1) rapel_add_axis_transform(schedule, grid, axis, false);
     return RAPEL_OK;

@@ -16,8 +16,8 @@ typedef struct {
     int64_t stride, first, last; /* of the kept rows */
 } kept_rows;
 
-/* Rows that are left to a dense solve: from the end of the line, or on a ring between the last kept
- * row and the first. */
+/* Rows that are left to a dense solve: from the end of the line, or on a periodic axis between the
+ * last kept row and the first. */
 typedef struct {
     rapel_line line;
     int64_t start;       /* its first row */
@@ -30,7 +30,7 @@ static kept_rows kept_rows_of(const rapel_line *line, int levels) {
     const int64_t stride = INT64_C(1) << levels;
     kept_rows kept = {.line = *line, .stride = stride};
     int64_t limit = line->n - stride - (line->end[1] != RAPEL_END_DIRICHLET_NODE);
-    if (rapel_line_is_ring(line))
+    if (rapel_line_is_periodic(line))
         limit = line->n - (line->n % stride == 0 ? 1 : 2) * stride;
     else
         kept.first = stride - (line->end[0] == RAPEL_END_DIRICHLET_NODE);
@@ -49,27 +49,30 @@ static int margins_of(const kept_rows *kept, margin margins[2]) {
     const int64_t above = kept->line.n - 1 - kept->last;
     const int64_t h = kept->stride;
     int count = 0;
-    if (rapel_line_is_ring(&kept->line)) {
+    if (rapel_line_is_periodic(&kept->line)) {
         if (above >= h)
-            margins[count++] =
-                (margin){{above, {known, known}},   kept->last + 1, {h - 1, above - h + 1}, 2,
-                         {kept->last, kept->first}, {0, above - 1}};
+            margins[count++] = (margin){.line = {above, {known, known}},
+                                        .start = kept->last + 1,
+                                        .outer = {h - 1, above - h + 1},
+                                        .neighbour_count = 2,
+                                        .neighbours = {kept->last, kept->first},
+                                        .borders = {0, above - 1}};
         return count;
     }
     if (kept->first >= h)
-        margins[count++] = (margin){{kept->first, {kept->line.end[0], known}},
-                                    0,
-                                    {0, kept->first - h + 1},
-                                    1,
-                                    {kept->first},
-                                    {kept->first - 1}};
+        margins[count++] = (margin){.line = {kept->first, {kept->line.end[0], known}},
+                                    .start = 0,
+                                    .outer = {0, kept->first - h + 1},
+                                    .neighbour_count = 1,
+                                    .neighbours = {kept->first},
+                                    .borders = {kept->first - 1}};
     if (above >= h)
-        margins[count++] = (margin){{above, {known, kept->line.end[1]}},
-                                    kept->last + 1,
-                                    {h - 1, above},
-                                    1,
-                                    {kept->last},
-                                    {0}};
+        margins[count++] = (margin){.line = {above, {known, kept->line.end[1]}},
+                                    .start = kept->last + 1,
+                                    .outer = {h - 1, above},
+                                    .neighbour_count = 1,
+                                    .neighbours = {kept->last},
+                                    .borders = {0}};
     return count;
 }
 
@@ -149,7 +152,7 @@ typedef struct {
 
 /* One less the response, `stride` rows out, of a margin whose wall is `distance` rows away:
  * sinh or cosh of (distance - stride) theta, over that of distance theta. */
-static double margin_leak(double theta, double stride, double distance, bool dirichlet) {
+static double margin_excess(double theta, double stride, double distance, bool dirichlet) {
     if (theta == 0) return dirichlet ? stride / distance : 0;
     const double near = -expm1(-stride * theta);
     const double mirrored = expm1((stride - 2 * distance) * theta);
@@ -157,7 +160,7 @@ static double margin_leak(double theta, double stride, double distance, bool dir
     return dirichlet ? near * (2 + mirrored) / -far : near * -mirrored / (2 + far);
 }
 
-static rapel_chain_terms reduced_terms(const void *context, int64_t mode, int64_t plane) {
+static rapel_system_terms reduced_terms(const void *context, int64_t mode, int64_t plane) {
     const reduced_system *system = context;
     const kept_rows *kept = &system->kept;
     const double shift = system->mode_shifts[mode] + system->plane_shifts[plane];
@@ -166,22 +169,25 @@ static rapel_chain_terms reduced_terms(const void *context, int64_t mode, int64_
     const double theta = 2 * asinh(sqrt(shift) / 2);
     const double stride = (double)kept->stride;
     /* Beyond this, v is zero in any precision. */
-    const double root = 2 * sinh(fmin(stride * theta / 2, 30));
-    rapel_chain_terms terms = rapel_shift_terms(root * root);
+    const double twice_sinh = 2 * sinh(fmin(stride * theta / 2, 30));
+    rapel_system_terms terms = rapel_shift_terms(twice_sinh * twice_sinh);
     const int64_t rows_beyond[2] = {kept->first, kept->line.n - 1 - kept->last};
-    if (rapel_line_is_ring(&kept->line)) {
-        const double gap = (double)rows_beyond[1] + 1;
-        if (gap == stride) return terms;
-        terms.leak[0] = terms.leak[1] = margin_leak(theta, stride, gap / 2, false);
-        terms.ring_link = theta == 0 ? stride / gap
-                                     : exp((stride - gap) * theta) * expm1(-2 * stride * theta) /
-                                           expm1(-2 * gap * theta);
+    if (rapel_line_is_periodic(&kept->line)) {
+        const double distance_around = (double)rows_beyond[1] + 1;
+        if (distance_around == stride) return terms;
+        terms.end_excess[0] = terms.end_excess[1] =
+            margin_excess(theta, stride, distance_around / 2, false);
+        terms.wrap_link = theta == 0 ? stride / distance_around
+                                     : exp((stride - distance_around) * theta) *
+                                           expm1(-2 * stride * theta) /
+                                           expm1(-2 * distance_around * theta);
         return terms;
     }
     for (int side = 0; side < 2; side++) {
         const rapel_end end = kept->line.end[side];
         const double distance = (double)rows_beyond[side] + (double)rapel_end_half_steps(end) / 2;
-        terms.leak[side] = margin_leak(theta, stride, distance, rapel_end_is_dirichlet(end));
+        terms.end_excess[side] =
+            margin_excess(theta, stride, distance, rapel_end_is_dirichlet(end));
     }
     return terms;
 }
@@ -193,7 +199,7 @@ static rapel_status describe_analysis(rapel_reduction *stage, const kept_rows *k
     *system = (reduced_system){*kept, mode_shifts, stage->plane_shifts, stage->singular};
     const int64_t count = (kept->last - kept->first) / kept->stride + 1;
     const rapel_end end =
-        rapel_line_is_ring(&kept->line) ? RAPEL_END_PERIODIC : RAPEL_END_NEUMANN_FACE;
+        rapel_line_is_periodic(&kept->line) ? RAPEL_END_PERIODIC : RAPEL_END_NEUMANN_FACE;
     const rapel_view spare = {.array = RAPEL_ARRAY_WORK,
                               .n = {stage->rows.n[0], stage->rows.n[1], count}};
     stage->analyses = true;
@@ -203,7 +209,7 @@ static rapel_status describe_analysis(rapel_reduction *stage, const kept_rows *k
                               .transforms = 1,
                               .line = {stage->row_line},
                               .passed = {stage->analysis_matrices[0] != NULL},
-                              .chain = rapel_chain_of_line(&(rapel_line){count, {end, end}}),
+                              .family = rapel_family_of_line(&(rapel_line){count, {end, end}}),
                               .spacing = 1,
                               .system = reduced_terms,
                               .context = system};
@@ -215,7 +221,7 @@ rapel_status rapel_write_facr(rapel_row_writer *writer, rapel_reduction *stage,
                               const double *mode_shifts) {
     const kept_rows kept = kept_rows_of(line, levels);
     RAPEL_TRY(describe_analysis(stage, &kept, mode_shifts, writer->arena));
-    rapel_take_spare_rows(writer, stage->analysis.chain.n);
+    rapel_take_spare_rows(writer, stage->analysis.family.n);
     rapel_recurrences recurrences;
     RAPEL_TRY(rapel_recurrences_create(&recurrences, writer, line, RAPEL_KEEP_P, gain, levels));
 
@@ -226,11 +232,11 @@ rapel_status rapel_write_facr(rapel_row_writer *writer, rapel_reduction *stage,
         RAPEL_TRY(solve_margin(&recurrences, &kept, &margins[i],
                                (margin_steps){0, turning - 2, turning}));
 
-    /* On a ring, the rows before the first kept one are the line's last. */
+    /* On a periodic axis, the rows before the first kept one are the line's last. */
     const rapel_span span = {kept.first, rapel_max(0, kept.first - kept.stride + 1),
                              kept.last + kept.stride};
     const rapel_span wrapped = {line->n, line->n - kept.stride + 1, line->n};
-    const int span_count = rapel_line_is_ring(line) && margin_count > 0 ? 2 : 1;
+    const int span_count = rapel_line_is_periodic(line) && margin_count > 0 ? 2 : 1;
     for (int r = 0; r < levels; r++)
         for (int i = 0; i < span_count; i++) {
             rapel_reduce_span(&recurrences, 1 + r, i == 0 ? span : wrapped, r);

@@ -8,7 +8,7 @@
 
 typedef struct {
     double *shifts[2];
-    bool bent[2];         /* an angle: its eigenvalue is divided by the squared radius */
+    bool is_angle[2];     /* an angle: its eigenvalue is divided by the squared radius */
     int64_t nested_modes; /* in a sphere, the colatitude's modes for each of the longitude's */
     double lambda_shift;
     const rapel_compact *compact;
@@ -16,28 +16,29 @@ typedef struct {
     double spacing;
 } mode_shifts;
 
-/* A compact stencil gives each mode's system links of its own, which the right side takes over. */
-static rapel_chain_terms compact_system(const mode_shifts *modes, int64_t k0, int64_t k1) {
+/* A compact stencil gives each mode's system links of its own, which the right-hand side takes
+ * over. */
+static rapel_system_terms compact_system(const mode_shifts *modes, int64_t k0, int64_t k1) {
     const double unit = modes->spacing * modes->spacing;
     double second_differences[3] = {0};
     second_differences[modes->order.axis[0]] = -modes->shifts[0][k0] / unit;
     second_differences[modes->order.axis[1]] = -modes->shifts[1][k1] / unit;
     const double link =
         rapel_compact_slope(modes->compact, second_differences, modes->order.axis[2]);
-    rapel_chain_terms terms =
+    rapel_system_terms terms =
         rapel_shift_terms(-unit * rapel_compact_symbol(modes->compact, second_differences) / link);
     terms.gain = 1 / link;
     return terms;
 }
 
-static rapel_chain_terms system_of(const void *context, int64_t k0, int64_t k1) {
+static rapel_system_terms system_of(const void *context, int64_t k0, int64_t k1) {
     const mode_shifts *modes = context;
     if (modes->compact) return compact_system(modes, k0, k1);
     const double shifts[2] = {modes->shifts[0][k0 + k1 * modes->nested_modes],
                               modes->nested_modes ? 0 : modes->shifts[1][k1]};
-    rapel_chain_terms terms = rapel_shift_terms(0);
+    rapel_system_terms terms = rapel_shift_terms(0);
     for (int place = 0; place < 2; place++)
-        *(modes->bent[place] ? &terms.bend : &terms.shift) += shifts[place];
+        *(modes->is_angle[place] ? &terms.angular : &terms.shift) += shifts[place];
     terms.shift += modes->lambda_shift;
     return terms;
 }
@@ -66,7 +67,7 @@ rapel_status rapel_add_fourier(rapel_schedule *schedule, const rapel_grid *grid,
                            .spacing = swept->spacing};
     rapel_decomposition spec = {.source = rapel_grid_source(grid, order),
                                 .target = rapel_grid_view(grid, RAPEL_ARRAY_U, order),
-                                .chain = rapel_grid_chain(swept),
+                                .family = rapel_grid_family(swept),
                                 .spacing = swept->spacing,
                                 .system = system_of,
                                 .context = modes,
@@ -79,16 +80,18 @@ rapel_status rapel_add_fourier(rapel_schedule *schedule, const rapel_grid *grid,
         spec.passed[place] = axis->rows || nested;
         apart = apart || (spec.passed[place] && axis->line.n > 1);
         if (axis->line.n > 1 && spec.transforms == 0) spec.transforms = place + 1;
-        modes->bent[place] = rapel_grid_is_angle(grid, order.axis[place]);
+        modes->is_angle[place] = rapel_grid_is_angle(grid, order.axis[place]);
         RAPEL_TRY(rapel_axis_shifts(grid, order.axis[place], swept->spacing, scratch,
                                     &modes->shifts[place]));
     }
-    /* A lone line is solved with pivoting, which an uneven ring cannot be; as one mode it is swept.
+    /* A 1-D problem is solved with pivoting, but that needs a periodic axis to be its own mirror
+     * image. A stretched periodic one is swept instead, as a single mode.
      */
-    if (spec.transforms == 0 && swept->rows && spec.chain.ring)
+    if (spec.transforms == 0 && swept->rows && spec.family.periodic)
         spec.passed[spec.transforms++] = true;
     if (!rapel_grid_is_plain(grid))
-        RAPEL_TRY(rapel_check_mode_resonance(&spec, &swept->line, grid->lambda, scratch));
+        RAPEL_TRY(
+            rapel_check_mode_resonance(&spec, &swept->line, rapel_callers_lambda(grid), scratch));
     if (!compact && (apart || rapel_grid_scales_data(grid))) rapel_add_load(schedule, grid);
     if (compact || apart || rapel_grid_scales_data(grid))
         spec.source = (rapel_source){.view = spec.target};

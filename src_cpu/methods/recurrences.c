@@ -1,25 +1,27 @@
 #include "methods/recurrences.h"
 
-#include "common/base/angle.h"
+#include "base/angle.h"
 
 /* A_r is minus the product of the factors A + 2 cos(t) over t = (2k + 1) pi / 2^(r+1). Solving them
  * one after another would be serial, and overflows float from r = 8; their partial fractions are
  * independent and bounded. */
 static rapel_status add_inverse(rapel_row_writer *writer, int r, int *fraction) {
-    const int64_t roots = INT64_C(1) << r;
+    const int64_t shift_count = INT64_C(1) << r;
     double *shifts = NULL;
     double *weights = NULL;
-    RAPEL_NEW(shifts, writer->arena, roots);
-    RAPEL_NEW(weights, writer->arena, roots);
-    for (int64_t k = 0; k < roots; k++) {
-        const double half_sine = rapel_sin_pi(2 * k + 1, 4 * roots);
+    RAPEL_NEW(shifts, writer->arena, shift_count);
+    RAPEL_NEW(weights, writer->arena, shift_count);
+    for (int64_t k = 0; k < shift_count; k++) {
+        const double half_sine = rapel_sin_pi(2 * k + 1, 4 * shift_count);
         shifts[k] = 4 * half_sine * half_sine;
-        weights[k] = (k % 2 == 0 ? 1 : -1) * rapel_sin_pi(2 * k + 1, 2 * roots) / (double)roots;
+        weights[k] =
+            (k % 2 == 0 ? 1 : -1) * rapel_sin_pi(2 * k + 1, 2 * shift_count) / (double)shift_count;
     }
-    *fraction = rapel_add_fraction(
-        writer,
-        &(rapel_fraction){
-            .shift_count = roots, .inputs = 1, .outputs = 1, .shifts = shifts, .out = weights});
+    *fraction = rapel_add_fraction(writer, &(rapel_fraction){.shift_count = shift_count,
+                                                             .inputs = 1,
+                                                             .outputs = 1,
+                                                             .shifts = shifts,
+                                                             .out = weights});
     return RAPEL_OK;
 }
 
@@ -39,7 +41,7 @@ rapel_status rapel_recurrences_create(rapel_recurrences *recurrences, rapel_row_
 
 static int64_t wrapped(const rapel_recurrences *recurrences, int64_t j) {
     const int64_t n = recurrences->line.n;
-    return rapel_line_is_ring(&recurrences->line) ? (j % n + n) % n : j;
+    return rapel_line_is_periodic(&recurrences->line) ? (j % n + n) % n : j;
 }
 
 void rapel_add_row(const rapel_recurrences *recurrences, int64_t j, double weight) {

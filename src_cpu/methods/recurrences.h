@@ -46,7 +46,7 @@ void rapel_start_span(const rapel_recurrences *recurrences, int step, rapel_span
 void rapel_reduce_span(const rapel_recurrences *recurrences, int step, rapel_span span, int r);
 void rapel_solve_span(const rapel_recurrences *recurrences, int step, rapel_span span, int r);
 
-/* Terms for row j of level r. Rows wrap around a ring, and are zero beyond a wall. */
+/* Terms for row j of level r. Rows wrap around a periodic axis, and are zero beyond a wall. */
 void rapel_add_row(const rapel_recurrences *recurrences, int64_t j, double weight);
 void rapel_add_p(const rapel_recurrences *recurrences, rapel_span span, int64_t j, int r,
                  double weight);

@@ -27,15 +27,15 @@ static rapel_status describe_planes(rapel_reduction *stage, const rapel_grid *gr
     *stage = (rapel_reduction){.source = rapel_grid_source(grid, order),
                                .rows = rapel_grid_view(grid, RAPEL_ARRAY_U, order),
                                .plane_line = planes->line,
-                               .chain = rapel_grid_chain(along),
+                               .family = rapel_grid_family(along),
                                .plane_shifts = shifts,
                                .singular = rapel_grid_is_singular(grid),
                                .row_line = along->line,
-                               .mean_chain = rapel_grid_chain(across),
+                               .mean_family = rapel_grid_family(across),
                                .mean_gain = h * h};
     if (along->rows && stage->singular)
         RAPEL_TRY(weigh_points(along, scratch, &stage->row_weights));
-    return rapel_chain_per_mass(&stage->chain, ratio * ratio, scratch);
+    return rapel_family_per_mass(&stage->family, ratio * ratio, scratch);
 }
 
 rapel_status rapel_add_reduction(rapel_schedule *schedule, const rapel_grid *grid,

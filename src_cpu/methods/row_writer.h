@@ -2,8 +2,8 @@
  * arena, and shows when the program is finished. */
 #pragma once
 
-#include "common/base/arena.h"
-#include "common/stages/reduction.h"
+#include "base/arena.h"
+#include "stages/reduction.h"
 
 typedef struct {
     rapel_arena *arena;

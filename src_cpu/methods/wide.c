@@ -2,8 +2,8 @@
  * where that does not fit, the weights on the first or last points of the line. The problem is then
  * X A + A Y' = G. From order 6 on, X has complex eigenvalues, so it is solved through the real
  * Schur form (Bartels and Stewart), or by the iteration of Hoskins, Meek and Walton. */
-#include "common/base/lagrange.h"
-#include "common/base/lapack.h"
+#include "base/lagrange.h"
+#include "base/lapack.h"
 #include "methods/methods.h"
 #include "methods/rhs_stencil.h"
 
@@ -20,7 +20,7 @@ static stencil_row row_at(const rapel_grid *grid, int number, int64_t point) {
     const rapel_grid_axis *axis = &grid->axis[number];
     const int half = grid->order / 2;
     stencil_row row = {.first = point - half, .count = grid->order + 1};
-    if (!rapel_line_is_ring(&axis->line) && (point < half || point + half >= axis->points)) {
+    if (!rapel_line_is_periodic(&axis->line) && (point < half || point + half >= axis->points)) {
         row.count = grid->wall_points;
         row.first = point < half ? 0 : axis->points - row.count;
     }
@@ -29,12 +29,12 @@ static stencil_row row_at(const rapel_grid *grid, int number, int64_t point) {
     return row;
 }
 
-static void wide_rule(rapel_tap_writer *writer, const void *context) {
+static void wide_rule(rapel_stencil_writer *writer, const void *context) {
     const rapel_grid *grid = context;
-    rapel_sample sample = {RAPEL_TAP_F, {(double)writer->point[0], (double)writer->point[1]}};
+    rapel_sample sample = {RAPEL_ENTRY_OF_F, {(double)writer->point[0], (double)writer->point[1]}};
     rapel_add_sample(writer, sample, 1);
     for (int axis = 0; axis < 2; axis++) {
-        if (rapel_line_is_ring(&grid->axis[axis].line)) continue;
+        if (rapel_line_is_periodic(&grid->axis[axis].line)) continue;
         const stencil_row row = row_at(grid, axis, writer->point[axis]);
         sample.source = 2 * axis;
         if (row.first == 0) rapel_add_sample(writer, sample, -row.weights[0]);
@@ -64,7 +64,7 @@ static rapel_status matrix_of(const rapel_grid *grid, int number, rapel_arena *s
         const stencil_row row = row_at(grid, number, i + axis->first);
         x->matrix[i + n * i] += grid->lambda / 2;
         for (int k = 0; k < row.count; k++) {
-            const int64_t j = rapel_line_is_ring(&axis->line)
+            const int64_t j = rapel_line_is_periodic(&axis->line)
                                   ? (row.first + k + RAPEL_MOST_LAGRANGE_POINTS * n) % n
                                   : row.first + k - 1;
             if (j >= 0 && j < n) x->matrix[i + n * j] += row.weights[k];
@@ -112,7 +112,7 @@ static rapel_status plan_schur(const axis_matrix x[2], const rapel_grid *grid, r
         for (int j = 0; j < x[1].n; j++)
             if (hypot(x[0].work[i] + x[1].work[j], x[0].work[x[0].n + i] + x[1].work[x[1].n + j]) <=
                 near)
-                return rapel_refuse_resonance(grid->lambda);
+                return rapel_refuse_resonance(rapel_callers_lambda(grid));
     return RAPEL_OK;
 }
 
@@ -187,7 +187,9 @@ rapel_status rapel_add_wide(rapel_schedule *schedule, const rapel_grid *grid,
     RAPEL_TRY(strategy->method == RAPEL_HOSKINS
                   ? plan_hoskins(x, strategy->iterations, grid->progress, scratch, &stage)
                   : plan_schur(x, grid, scratch, &stage));
-    RAPEL_TRY(rapel_add_taps(schedule, grid, grid->order / 2, 1, wide_rule, grid, scratch));
+    const rapel_stencil_rule rule = {
+        .edge = grid->order / 2, .reach = 1, .write = wide_rule, .context = grid};
+    RAPEL_TRY(rapel_add_rhs_stencil(schedule, grid, &rule, scratch));
     rapel_add_stage(schedule, RAPEL_STAGE_SYLVESTER)->sylvester = stage;
     return RAPEL_OK;
 }

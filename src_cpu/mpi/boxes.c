@@ -110,7 +110,7 @@ static rapel_status choose_order(rapel_distribution *d, const bool prefers_swapp
     int best = 0;
     for (int axis = 0; axis < d->whole.dims; axis++) {
         const rapel_axis_order order = order_for(&d->whole, axis, prefers_swapped[axis]);
-        if (!rapel_can_sweep(&d->whole, &d->plan->box.target, order)) continue;
+        if (!rapel_can_sweep(&d->whole, &d->plan->separable.target, order)) continue;
         const int count = sort_along(d, axis, intervals);
         int score = d->whole.axis[axis].rows != NULL;
         int64_t end = 0;
@@ -143,8 +143,8 @@ static void cut_slabs(rapel_distribution *d, interval *intervals) {
             slab->n[swept] = (start + share.end == axis->line.n ? axis->points
                                                                 : axis->first + start + share.end) -
                              slab->first[swept];
-            if (intervals[i].rank == d->rank) d->link = d->links;
-            d->cuts[++d->links] = start + share.end;
+            if (intervals[i].rank == d->rank) d->slab_number = d->slab_count;
+            d->cuts[++d->slab_count] = start + share.end;
         }
     }
 }
@@ -156,7 +156,7 @@ static rapel_status choose_slabs(rapel_distribution *d, const bool prefers_swapp
     RAPEL_NEW(d->slabs, &d->arena, d->size);
     RAPEL_NEW(d->cuts, &d->arena, d->size + 1);
     RAPEL_TRY(choose_order(d, prefers_swapped, intervals));
-    d->link = -1;
+    d->slab_number = -1;
     cut_slabs(d, intervals);
     d->moves = memcmp(&d->boxes[d->rank], &d->slabs[d->rank], sizeof(rapel_extent)) != 0;
     d->anyone_moves = memcmp(d->boxes, d->slabs, (size_t)d->size * sizeof(rapel_extent)) != 0;
@@ -168,7 +168,8 @@ rapel_status rapel_lay_out(rapel_distribution *d, bool prefers_swapped[3]) {
     RAPEL_MPI_TRY(MPI_Allreduce, MPI_IN_PLACE, prefers_swapped, 3, MPI_C_BOOL, MPI_LOR, d->all);
     RAPEL_TRY(rapel_agree(d->all, check_overlaps(d)));
     RAPEL_TRY(rapel_agree(d->all, choose_slabs(d, prefers_swapped)));
-    RAPEL_MPI_TRY(MPI_Comm_split, d->all, d->link < 0 ? MPI_UNDEFINED : 0, d->link, &d->chain);
+    RAPEL_MPI_TRY(MPI_Comm_split, d->all, d->slab_number < 0 ? MPI_UNDEFINED : 0, d->slab_number,
+                  &d->slab_ranks);
     return RAPEL_OK;
 }
 

@@ -1,6 +1,6 @@
 /* Collective planning. After each step that can fail on one rank, all agree on how it went. */
 #include "api/sized.h"
-#include "common/base/companion.h"
+#include "base/companion.h"
 #include "mpi/state.h"
 
 typedef struct {
@@ -21,6 +21,8 @@ static rapel_status check_support(const rapel_plan *plan) {
     if (rapel_grid_unknowns(grid) == 0) refusal = "axis[].n: all points are on Dirichlet walls";
     if (options->method > RAPEL_FOURIER || options->tridiagonal_solver != RAPEL_TRIDIAGONAL_AUTO)
         refusal = "method: over MPI it is RAPEL_FOURIER, with the default tridiagonal engine";
+    if (options->transform_engine == RAPEL_ON_CHIP)
+        refusal = "transform_engine: over MPI it is RAPEL_CUFFT";
     if (options->backend == RAPEL_CUDA && options->memory == RAPEL_HOST)
         refusal = "memory: over MPI, CUDA takes only device arrays";
     if (options->batch > INT32_MAX) refusal = "batch: over MPI it must be below 2^31";
@@ -57,10 +59,10 @@ static rapel_status distribute(rapel_plan *plan) {
     rapel_distribution *d = plan->distribution;
     RAPEL_TRY(rapel_require_alike(d->all, &plan->grid, &plan->options));
     /* The ranks exchange modes, whose signs and scales are those of one set of kernels. */
-    int isa = (int)plan->box.target.isa;
+    int isa = (int)plan->separable.target.isa;
     RAPEL_MPI_TRY(MPI_Allreduce, MPI_IN_PLACE, &isa, 1, MPI_INT, MPI_MIN, d->all);
-    plan->box.target.isa = (rapel_isa)isa;
-    if (plan->backend == RAPEL_CPU) plan->box.facts.isa = (rapel_isa)isa;
+    plan->separable.target.isa = (rapel_isa)isa;
+    if (plan->backend == RAPEL_CPU) plan->separable.facts.isa = (rapel_isa)isa;
     const int64_t *stride = plan->grid.stride[RAPEL_ARRAY_U];
     bool prefers_swapped[3];
     for (int swept = 0; swept < 3; swept++) {

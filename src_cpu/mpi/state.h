@@ -29,20 +29,21 @@ typedef struct rapel_distribution rapel_distribution;
 typedef struct {
     rapel_distribution *owner;
     rapel_arena arena;
-    rapel_store *store;
-    int64_t store_bytes;
+    rapel_executor *executor;
+    int64_t executor_bytes;
     rapel_grid callers, grid; /* the box and the slab, as arrays */
-    rapel_box box;
-    rapel_cut cut;
-    bool exchanged;       /* in the latest solve of the box */
-    rapel_status outcome; /* the first failure of this call, after which the rank only keeps step */
+    rapel_separable separable;
+    rapel_rank_partition across_ranks;
+    bool exchanged;       /* in the latest solve of the slab */
+    rapel_status outcome; /* the first failure of this call, after which the rank only takes part in
+                             the exchanges */
 
     rapel_route planes;
-    double *responses; /* in the store: of each slab to this rank's share of the modes */
+    double *responses; /* in the executor: of each slab to this rank's share of the modes */
 
     rapel_route lines;
-    const rapel_careful_mode *careful;
-    int64_t careful_count;
+    const rapel_fallback_mode *fallback;
+    int64_t fallback_count;
     double *whole_lines, *scratch;
     double offset;
 
@@ -55,8 +56,8 @@ struct rapel_distribution {
     rapel_arena arena;
     rapel_plan *plan;
     MPI_Comm all;
-    MPI_Comm chain;              /* the ranks that have a slab, in its order; null on the others */
-    int rank, size, link, links; /* the last two are rank and size in the chain */
+    MPI_Comm slab_ranks; /* the ranks that have a slab, in its order; null on the others */
+    int rank, size, slab_number, slab_count; /* the last two are rank and size in slab_ranks */
     bool cuda_aware;
     rapel_grid whole;
     rapel_axis_order order;
@@ -70,8 +71,8 @@ static inline int64_t rapel_extent_points(const rapel_extent *extent) {
     return extent->n[0] * extent->n[1] * extent->n[2];
 }
 
-static inline const rapel_store_table *rapel_table_of(const rapel_slab *slab) {
-    return slab->box.backend->store;
+static inline const rapel_executor_table *rapel_table_of(const rapel_slab *slab) {
+    return slab->separable.backend->executor;
 }
 
 static inline rapel_arrays rapel_slab_arrays(const rapel_slab *slab) {
@@ -112,7 +113,7 @@ rapel_status rapel_slab_allocate(rapel_slab *slab, int64_t bytes, void **memory)
 /* `count` gives the items that go to a rank in direction 0, or come from it in direction 1. */
 typedef int64_t rapel_item_count(const rapel_slab *slab, int rank, int direction);
 rapel_status rapel_open_route(rapel_slab *slab, MPI_Comm ranks, rapel_precision precision,
-                              bool in_store, rapel_item_count *count, rapel_route *route);
+                              bool in_executor, rapel_item_count *count, rapel_route *route);
 
 /* Takes part even if this rank has failed. */
 void rapel_travel(rapel_slab *slab, const rapel_route *route, int from);
@@ -120,11 +121,11 @@ void rapel_travel(rapel_slab *slab, const rapel_route *route, int from);
 /* ---- join.c and lines.c ---- */
 
 rapel_status rapel_prepare_join(rapel_slab *slab, const rapel_decomposition *spec,
-                                rapel_arena *scratch, rapel_route *leaks);
+                                rapel_arena *scratch, rapel_route *end_excesses);
 rapel_status rapel_prepare_lines(rapel_slab *slab, const rapel_decomposition *spec,
                                  rapel_arena *scratch);
-void rapel_exchange(void *context, const rapel_cut_lines *lines);
-void rapel_exchange_lines(rapel_slab *slab, const rapel_cut_lines *given);
+void rapel_exchange(void *context, const rapel_fallback_lines *lines);
+void rapel_exchange_lines(rapel_slab *slab, const rapel_fallback_lines *given);
 
 /* ---- moves.c ---- */
 

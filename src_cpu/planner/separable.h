@@ -1,7 +1,7 @@
-/* A separable problem on a whole grid, compiled for one back end. */
+/* The solver of a separable problem on a whole box, compiled for one back end. */
 #pragma once
 
-#include "methods/methods.h"
+#include "planner/planner.h"
 
 typedef struct {
     const rapel_backend_table *backend;
@@ -10,12 +10,13 @@ typedef struct {
     rapel_program *program;
     rapel_strategy strategy;
     rapel_program_facts facts;
-} rapel_box;
+} rapel_separable;
 
 /* Replaces the program, or leaves the box as it was. `blocks` is NULL, or replaces the operator. */
-rapel_status rapel_box_compile(rapel_box *box, const rapel_grid *grid, const rapel_blocks *blocks);
+rapel_status rapel_separable_compile(rapel_separable *separable, const rapel_grid *grid,
+                                     const rapel_blocks *blocks);
 
 /* A program of no stages, which can still apply the operator and check arrays. */
-rapel_status rapel_box_compile_empty(rapel_box *box, const rapel_grid *grid);
+rapel_status rapel_separable_compile_empty(rapel_separable *separable, const rapel_grid *grid);
 
-void rapel_box_release(rapel_box *box);
+void rapel_separable_release(rapel_separable *separable);

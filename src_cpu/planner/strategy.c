@@ -1,6 +1,6 @@
 /* Chooses the method, the axis order and FACR's levels: whichever the back end thinks cheapest, of
  * those that can take the problem. */
-#include "methods/methods.h"
+#include "planner/planner.h"
 
 #include <math.h>
 
@@ -12,27 +12,37 @@ typedef struct {
     bool can_reduce;
 } search;
 
-static void consider(search *s, rapel_strategy strategy) {
-    const rapel_grid *grid = s->grid;
-    rapel_workload work = {.f = rapel_grid_view(grid, RAPEL_ARRAY_F, strategy.order),
-                           .u = rapel_grid_view(grid, RAPEL_ARRAY_U, strategy.order),
+static bool obeys(const rapel_strategy *strategy, rapel_steering steering) {
+    return (steering.sweep_axis == 0 || steering.sweep_axis == strategy->order.axis[2] + 1) &&
+           !(strategy->fused_facr2 ? steering.unfused_facr2 : steering.fused_facr2);
+}
+
+double rapel_strategy_cost(const rapel_grid *grid, const rapel_strategy *strategy,
+                           const rapel_backend_table *backend, const rapel_target *target) {
+    rapel_workload work = {.f = rapel_grid_view(grid, RAPEL_ARRAY_F, strategy->order),
+                           .u = rapel_grid_view(grid, RAPEL_ARRAY_U, strategy->order),
                            .batch = grid->batch,
                            .singular = rapel_grid_is_singular(grid),
-                           .reduces = strategy.method != RAPEL_FOURIER,
-                           .levels = strategy.levels,
-                           .by_gaps = strategy.by_gaps};
+                           .reduces = strategy->method != RAPEL_FOURIER,
+                           .levels = strategy->levels,
+                           .fused_facr2 = strategy->fused_facr2};
     for (int place = 0; place < 3; place++)
-        work.line[place] = grid->axis[strategy.order.axis[place]].line;
-    if (strategy.levels > 0)
+        work.line[place] = grid->axis[strategy->order.axis[place]].line;
+    if (strategy->levels > 0)
         rapel_count_facr(&work);
     else if (work.reduces)
         rapel_count_buneman(&work);
     const int64_t analysed = work.reduces ? work.analysed_rows : work.u.n[2];
     for (int place = 0; place < 2; place++)
-        if (grid->axis[strategy.order.axis[place]].rows)
+        if (grid->axis[strategy->order.axis[place]].rows)
             work.matrix_products +=
                 2 * (double)work.u.n[place] * (double)(work.u.n[0] * work.u.n[1] * analysed);
-    strategy.cost = s->backend->cost(&work, s->target);
+    return backend->cost(&work, target);
+}
+
+static void consider(search *s, rapel_strategy strategy) {
+    if (!obeys(&strategy, s->target->steering)) return;
+    strategy.cost = rapel_strategy_cost(s->grid, &strategy, s->backend, s->target);
     /* Ties go to the earlier, which is nearer to the order of memory. */
     if (strategy.cost < 0.999 * s->best.cost) s->best = strategy;
 }
@@ -48,8 +58,9 @@ static bool can_sweep(const search *s, rapel_axis_order order) {
     if (!has_good_modes(s, order.axis[0]) || !has_good_modes(s, order.axis[1])) return false;
     if (swept->skew > (s->target->precision == RAPEL_F32 ? 1e20 : 1e150)) return false;
     if (grid->stencil == RAPEL_COMPACT) return rapel_compact_can_sweep(grid, order.axis[2]);
-    /* Pivoting on a ring needs its mirror symmetry, and so does a ring that is nearly singular. */
-    if (swept->rows && rapel_line_is_ring(&swept->line))
+    /* Indefinite and nearly singular modes are fallback modes, whose solver needs a periodic axis
+     * to be its own mirror image. */
+    if (swept->rows && rapel_line_is_periodic(&swept->line))
         return !rapel_grid_may_be_indefinite(grid) && !s->target->with_cusparse &&
                (grid->lambda == 0 || -grid->lambda * swept->spacing * swept->spacing > 1e-6);
     return true;
@@ -77,15 +88,15 @@ static void consider_order(search *s, const rapel_options *options, rapel_axis_o
     /* If no axis is long enough for FACR to keep a row, it reduces them all. */
     if (!s->can_reduce && !automatic) s->best.order = order;
     s->can_reduce = true;
-    if (named != RAPEL_FACR)
+    if (named != RAPEL_FACR && !(automatic && options->transform_engine != RAPEL_TRANSFORM_AUTO))
         consider(s, (rapel_strategy){automatic ? RAPEL_BUNEMAN : named, order});
     if ((!automatic && named != RAPEL_FACR) || !has_good_modes(s, order.axis[0])) return;
     const int most = rapel_facr_most_levels(&s->grid->axis[order.axis[2]].line);
     const int wanted = (int)rapel_min(options->levels, most);
     for (int levels = wanted > 0 ? wanted : 1; levels <= (wanted > 0 ? wanted : most); levels++)
         consider(s, (rapel_strategy){RAPEL_FACR, order, levels});
-    if ((wanted == 0 || wanted == 2) && rapel_can_leave_gaps(s->grid, order, s->target->precision))
-        consider(s, (rapel_strategy){RAPEL_FACR, order, 2, .by_gaps = true});
+    if ((wanted == 0 || wanted == 2) && rapel_can_fuse_facr2(s->grid, order, s->target->precision))
+        consider(s, (rapel_strategy){RAPEL_FACR, order, 2, .fused_facr2 = true});
 }
 
 /* Uniform axes of a single unknown need no work, and stand in the middle, then first. */
@@ -122,9 +133,9 @@ static rapel_status choose_for_wide(const rapel_grid *grid, const rapel_options 
         return RAPEL_FAIL(
             RAPEL_ERROR_UNSUPPORTED,
             "method: wide stencils, and only they, are solved by RAPEL_SCHUR or RAPEL_HOSKINS");
-    const bool has_ring =
-        rapel_line_is_ring(&grid->axis[0].line) || rapel_line_is_ring(&grid->axis[1].line);
-    if (named == RAPEL_HOSKINS && (grid->lambda > 0 || (has_ring && grid->lambda == 0)))
+    const bool has_periodic_axis =
+        rapel_line_is_periodic(&grid->axis[0].line) || rapel_line_is_periodic(&grid->axis[1].line);
+    if (named == RAPEL_HOSKINS && (grid->lambda > 0 || (has_periodic_axis && grid->lambda == 0)))
         return RAPEL_FAIL(
             RAPEL_ERROR_UNSUPPORTED,
             "method: RAPEL_HOSKINS needs each axis to be definite by itself; RAPEL_SCHUR does not");
@@ -152,6 +163,8 @@ rapel_status rapel_choose_strategy(const rapel_grid *grid, const rapel_options *
         if (is_sensible(grid, order)) consider_order(&s, options, order);
     }
     *strategy = s.best;
+    if (!obeys(strategy, target->steering))
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "steering: no strategy obeys it");
     if (named > RAPEL_FOURIER) {
         strategy->unswept = false;
         return s.can_reduce ? RAPEL_OK : explain_no_reduction(grid, named);

@@ -1,5 +1,5 @@
 /* Memory for a whole batch, and the way of host arrays through it to a device. */
-#include "common/grid/packing.h"
+#include "grid/packing.h"
 #include "region/state.h"
 
 static int64_t member_bytes(const rapel_region *region) {
@@ -24,20 +24,20 @@ static rapel_status take(const rapel_region *region, rapel_batch_memory *batch, 
                          void **memory) {
     const int64_t bytes = rapel_size_plus(rapel_size_times(batch->members, each), RAPEL_ALIGNMENT);
     batch->bytes = rapel_size_plus(batch->bytes, bytes);
-    return region->table->allocate(batch->store, bytes, memory);
+    return region->table->allocate(batch->executor, bytes, memory);
 }
 
 static rapel_status fill_batch(const rapel_region *region, rapel_batch_memory *batch) {
-    RAPEL_TRY(region->table->open(&batch->store, &region->box->target, 1));
-    RAPEL_TRY(region->table->begin(batch->store, NULL));
+    RAPEL_TRY(region->table->open(&batch->executor, &region->separable->target, 1));
+    RAPEL_TRY(region->table->begin(batch->executor, NULL));
     RAPEL_TRY(take(region, batch, sizeof(double), &batch->offsets));
     if (batch->iterates) RAPEL_TRY(take(region, batch, solution_bytes(region), &batch->solutions));
     for (int array = 0; array < 2 && region->staged; array++)
         RAPEL_TRY(take(region, batch, member_bytes(region), &batch->array[array]));
     for (int data = 0; data < RAPEL_SIDE_COUNT && region->staged; data++)
-        if (!rapel_line_is_ring(&region->callers->axis[data / 2].line))
+        if (!rapel_line_is_periodic(&region->callers->axis[data / 2].line))
             RAPEL_TRY(take(region, batch, side_bytes(region, data), &batch->boundary[data]));
-    return region->table->end(batch->store, true);
+    return region->table->end(batch->executor, true);
 }
 
 rapel_status rapel_reserve_batch(rapel_region *region, int64_t members, bool iterates) {
@@ -45,21 +45,22 @@ rapel_status rapel_reserve_batch(rapel_region *region, int64_t members, bool ite
     rapel_batch_memory spare = {.members = members, .iterates = iterates};
     rapel_status status = fill_batch(region, &spare);
     /* Earlier solves may still be using the old one. */
-    if (status == RAPEL_OK) status = region->table->end(region->store, true);
+    if (status == RAPEL_OK) status = region->table->end(region->executor, true);
     if (status == RAPEL_OK) {
         const rapel_batch_memory old = region->batch;
         region->batch = spare;
         spare = old;
     }
-    if (spare.store) region->table->close(spare.store);
+    if (spare.executor) region->table->close(spare.executor);
     return status;
 }
 
 static rapel_status send(rapel_region *region, rapel_array_id array, const void *callers) {
     const int64_t bytes = member_bytes(region);
     for (int64_t member = 0; member < region->callers->batch && callers; member++) {
-        rapel_pack(region->callers, region->order, region->domain.precision, array, member, callers,
-                   region->bounce);
+        rapel_pack(&(rapel_packing){region->callers, region->order, region->domain.precision, array,
+                                    member},
+                   callers, region->bounce);
         RAPEL_TRY(rapel_region_upload(region, (char *)region->batch.array[array] + member * bytes,
                                       region->bounce, bytes));
     }
@@ -69,7 +70,7 @@ static rapel_status send(rapel_region *region, rapel_array_id array, const void 
 rapel_status rapel_stage_in(rapel_region *region, rapel_call *call, bool reads_f, bool reads_u) {
     const rapel_batch_memory *staging = &region->batch;
     if (!region->staged) return RAPEL_OK;
-    const void *guess = region->iterates ? call->guess : NULL;
+    const void *guess = region->scheme.iterates ? call->guess : NULL;
     RAPEL_TRY(send(region, RAPEL_ARRAY_F, reads_f ? call->arrays.array[RAPEL_ARRAY_F] : NULL));
     RAPEL_TRY(send(region, RAPEL_ARRAY_U, reads_u ? call->arrays.array[RAPEL_ARRAY_U] : guess));
     for (int array = 0; array < 2; array++) call->arrays.array[array] = staging->array[array];
@@ -86,10 +87,11 @@ rapel_status rapel_stage_in(rapel_region *region, rapel_call *call, bool reads_f
 rapel_status rapel_stage_out(rapel_region *region, rapel_array_id array, void *callers) {
     const int64_t bytes = member_bytes(region);
     for (int64_t member = 0; member < region->callers->batch && region->staged; member++) {
-        RAPEL_TRY(region->table->copy(region->store, region->bounce,
+        RAPEL_TRY(region->table->copy(region->executor, region->bounce,
                                       (char *)region->batch.array[array] + member * bytes, bytes,
-                                      RAPEL_OUT_OF_STORE));
-        rapel_unpack(region->callers, region->order, region->domain.precision, array, member,
+                                      RAPEL_DOWNLOAD));
+        rapel_unpack(&(rapel_packing){region->callers, region->order, region->domain.precision,
+                                      array, member},
                      region->bounce, callers);
     }
     return RAPEL_OK;

@@ -8,7 +8,7 @@
 static const rapel_strided zeros = {0};
 
 static bool offsets_wait(const rapel_region *region) {
-    return region->iterates || region->staged;
+    return region->scheme.iterates || region->staged;
 }
 
 static rapel_member member_of(const rapel_region *region, const rapel_call *call, int64_t number) {
@@ -31,6 +31,7 @@ static rapel_member member_of(const rapel_region *region, const rapel_call *call
         for (int side = 0; side < 2; side++)
             member.boundary[2 * place + side] = arrays.boundary[2 * order.axis[place] + side];
     }
+    member.fixed = member.f;
     member.guess = member.u;
     member.guess.data =
         call->guess ? (char *)call->guess + number * strides.array[RAPEL_ARRAY_U] * size : NULL;
@@ -48,36 +49,31 @@ typedef struct {
 
 static rapel_status store(rapel_region *region, const result *from, rapel_strided to) {
     const bool centres = from->centres && rapel_region_floats(region);
-    if (centres) RAPEL_TRY(rapel_sum_parts(region, from->values, false));
-    for (rapel_run_list list = RAPEL_RUNS_OPEN; list <= RAPEL_RUNS_FIXED; list++) {
-        rapel_pass pass = rapel_pass_over(
-            region, list, list == RAPEL_RUNS_OPEN ? RAPEL_PASS_STORE : RAPEL_PASS_COPY);
-        pass.outer = to;
-        pass.from = from->values;
-        pass.a = from->factor;
-        pass.values = centres ? region->part_sums : from->constant;
-        pass.weights = centres ? region->part_weights : NULL;
-        pass.other = list == RAPEL_RUNS_FIXED ? from->fixed : zeros;
-        if (list == RAPEL_RUNS_WALL && from->boundary) {
-            pass.kind = RAPEL_PASS_STORE_WALLS;
-            memcpy(pass.boundary, from->boundary, sizeof pass.boundary);
-        }
-        if (pass.other.data != to.data) RAPEL_TRY(rapel_run_pass(region, &pass));
-    }
-    return RAPEL_OK;
+    const rapel_part_constants less =
+        centres ? rapel_part_means(region) : (rapel_part_constants){.added = from->constant};
+    if (centres) RAPEL_TRY(rapel_sum_parts(region, from->values));
+    RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(store, .to = to, .from = from->values,
+                                                     .factor = from->factor, .less = less)));
+    rapel_operation walls = RAPEL_OPERATION(store_walls, .u = to);
+    if (from->boundary)
+        memcpy(walls.store_walls.boundary, from->boundary, sizeof walls.store_walls.boundary);
+    RAPEL_TRY(rapel_run_over(region, RAPEL_RUNS_WALL, walls));
+    RAPEL_TRY(
+        rapel_run_over(region, RAPEL_RUNS_SOLID, RAPEL_OPERATION(copy, .to = to, .from = zeros)));
+    if (from->fixed.data != to.data)
+        RAPEL_TRY(rapel_run_over(region, RAPEL_RUNS_FIXED,
+                                 RAPEL_OPERATION(copy, .to = to, .from = from->fixed)));
+    if (!region->domain.ties) return RAPEL_OK;
+    return rapel_run_over(region, RAPEL_RUNS_FIXED, RAPEL_OPERATION(store_ties, .u = to));
 }
 
 /* In a singular box either all parts float, and lose the constant with their means, or none does.
  */
 static rapel_status solve_directly(rapel_region *region, const rapel_member *member) {
-    RAPEL_TRY(rapel_load_solvable(region, member, true));
-    RAPEL_TRY(rapel_solve_box(region, member, member->f));
-    if (region->has_matrix && rapel_capacitance_refines(&region->outline, &region->inner))
-        RAPEL_TRY(rapel_refine_box(region, member, member->f));
-    return store(region,
-                 &(result){region->response, 1, member->f, member->boundary, true,
-                           rapel_border_constant(region)},
-                 member->u);
+    result solved = {
+        .factor = 1, .fixed = member->f, .boundary = member->boundary, .centres = true};
+    RAPEL_TRY(rapel_solve_directly(region, member, &solved.values, &solved.constant));
+    return store(region, &solved, member->u);
 }
 
 static rapel_status check_finite(rapel_region *region, const rapel_call *call) {
@@ -97,14 +93,14 @@ static rapel_status solve_iteratively(rapel_region *region, const rapel_call *ca
     rapel_status outcome = RAPEL_OK;
     for (int64_t number = 0; number < region->callers->batch; number++) {
         const rapel_member member = member_of(region, call, number);
-        int iterations = 0;
-        double residual = 0;
-        const rapel_status status = rapel_iterate(
-            region, &member, rapel_region_solution(region, number), &iterations, &residual);
+        const rapel_options *options = region->separable->options;
+        rapel_iteration_goal goal = {options->tolerance, options->max_iterations};
+        const rapel_status status =
+            rapel_iterate(region, &member, rapel_region_solution(region, number), &goal);
         if (status != RAPEL_ERROR_NOT_CONVERGED) RAPEL_TRY(status);
         if (status != RAPEL_OK) outcome = status;
-        if (call->iterations) call->iterations[number] = iterations;
-        if (call->residuals) call->residuals[number] = residual;
+        if (call->iterations) call->iterations[number] = goal.iterations;
+        if (call->residuals) call->residuals[number] = goal.residual;
     }
     RAPEL_TRY(outcome);
     for (int64_t number = 0; number < region->callers->batch; number++) {
@@ -118,25 +114,24 @@ static rapel_status solve_iteratively(rapel_region *region, const rapel_call *ca
 static rapel_status solve(rapel_region *region, const rapel_call *given) {
     rapel_call call = *given;
     RAPEL_TRY(rapel_stage_in(region, &call, true, false));
-    if (region->box->options->check_finite) RAPEL_TRY(check_finite(region, &call));
-    if (region->iterates) RAPEL_TRY(solve_iteratively(region, &call));
-    for (int64_t number = 0; number < region->callers->batch && !region->iterates; number++) {
+    if (region->separable->options->check_finite) RAPEL_TRY(check_finite(region, &call));
+    if (region->scheme.iterates) RAPEL_TRY(solve_iteratively(region, &call));
+    for (int64_t number = 0; number < region->callers->batch && !region->scheme.iterates;
+         number++) {
         const rapel_member member = member_of(region, &call, number);
         RAPEL_TRY(solve_directly(region, &member));
     }
     RAPEL_TRY(rapel_stage_out(region, RAPEL_ARRAY_U, given->arrays.array[RAPEL_ARRAY_U]));
     if (!call.arrays.offset || !offsets_wait(region)) return RAPEL_OK;
-    return region->table->copy(region->store, call.arrays.offset, region->batch.offsets,
+    return region->table->copy(region->executor, call.arrays.offset, region->batch.offsets,
                                region->callers->batch * rapel_real_size(region->domain.precision),
-                               region->staged ? RAPEL_OUT_OF_STORE : RAPEL_WITHIN_STORE);
+                               region->staged ? RAPEL_DOWNLOAD : RAPEL_WITHIN_BACKEND);
 }
 
 static rapel_status subtract_operator(rapel_region *region, rapel_strided u) {
-    rapel_pass pass = rapel_pass_over(region, RAPEL_RUNS_OPEN, RAPEL_PASS_SUBTRACT_ROWS);
-    pass.to = region->right;
-    pass.from = region->response;
     RAPEL_TRY(rapel_load_open(region, u, region->response));
-    return rapel_run_pass(region, &pass);
+    RAPEL_TRY(rapel_join_poles(region, region->response));
+    return rapel_subtract_operator(region, region->response);
 }
 
 static rapel_status apply(rapel_region *region, const rapel_call *given) {
@@ -144,9 +139,10 @@ static rapel_status apply(rapel_region *region, const rapel_call *given) {
     RAPEL_TRY(rapel_stage_in(region, &call, false, true));
     for (int64_t number = 0; number < region->callers->batch; number++) {
         const rapel_member member = member_of(region, &call, number);
-        RAPEL_TRY(rapel_load_right_side(region, &member, zeros, member.u, false));
+        RAPEL_TRY(rapel_load_rhs(region, &member, zeros, member.u, false));
         RAPEL_TRY(subtract_operator(region, member.u));
-        RAPEL_TRY(store(region, &(result){region->right, -1, member.u}, member.f));
+        RAPEL_TRY(
+            store(region, &(result){region->rhs, -1 / region->domain.gain, member.u}, member.f));
     }
     return rapel_stage_out(region, RAPEL_ARRAY_F, given->arrays.array[RAPEL_ARRAY_F]);
 }
@@ -157,19 +153,19 @@ static rapel_status measure(rapel_region *region, const rapel_call *given, doubl
     for (int64_t number = 0; number < region->callers->batch; number++) {
         const rapel_member member = member_of(region, &call, number);
         double unit = 0;
-        double right_side = 0;
-        RAPEL_TRY(rapel_load_right_side(region, &member, member.f, member.f, false));
-        RAPEL_TRY(rapel_norm(region, region->right, &unit, &right_side));
+        double rhs = 0;
+        RAPEL_TRY(rapel_load_rhs(region, &member, member.f, member.f, false));
+        RAPEL_TRY(rapel_norm(region, region->rhs, &unit, &rhs));
         RAPEL_TRY(subtract_operator(region, member.u));
-        RAPEL_TRY(rapel_centre(region, region->right, false));
-        RAPEL_TRY(rapel_norm(region, region->right, &unit, &norms[number]));
-        if (right_side != 0) norms[number] /= right_side;
+        RAPEL_TRY(rapel_centre(region, region->rhs));
+        RAPEL_TRY(rapel_norm(region, region->rhs, &unit, &norms[number]));
+        norms[number] /= rhs != 0 ? rhs : region->domain.gain;
     }
     return RAPEL_OK;
 }
 
 static rapel_status begin(rapel_region *region, const rapel_call *call) {
-    return region->table->begin(region->store, region->staged ? NULL : call->stream);
+    return region->table->begin(region->executor, region->staged ? NULL : call->stream);
 }
 
 rapel_status rapel_region_solve(rapel_region *region, const rapel_call *call) {

@@ -5,7 +5,7 @@
  * The inverse is formed, because a product with it runs in parallel on every back end. */
 #include "region/capacitance.h"
 
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 #include "region/green.h"
 
 typedef struct {
@@ -18,21 +18,16 @@ typedef struct {
     double share; /* of planning, for the entries and again for the inverse */
 } builder;
 
-bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box) {
+bool rapel_capacitance_is_feasible(const rapel_outline *outline, const rapel_grid *box) {
     const double order = (double)outline->border_points;
-    const double points = (double)rapel_grid_points(box);
-    return order <= 5000 && order * order <= 200 * points + 1e5 &&
-           (rapel_green_has_images(box) || order * points <= 3e9);
+    return RAPEL_HAS_LAPACK && order <= 5000 && !outline->poles.any_cut &&
+           (rapel_green_has_images(box) || order * (double)rapel_grid_points(box) <= 3e9);
 }
 
-/* The charges cancel the box's response, and its rounding stays behind. That response exceeds the
- * region's by the squared ratio of their widths, or by any amount if lambda is positive. */
-bool rapel_capacitance_refines(const rapel_outline *outline, const rapel_grid *box) {
-    const double width =
-        (double)outline->lists[RAPEL_RUNS_OPEN].points / (double)outline->border_points;
-    double finest = INFINITY;
-    for (int axis = 0; axis < box->dims; axis++) finest = fmin(finest, box->axis[axis].spacing);
-    return box->lambda > 0 || rapel_grid_extent(box) / finest > 8 * width;
+bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box) {
+    const double order = (double)outline->border_points;
+    return rapel_capacitance_is_feasible(outline, box) &&
+           order * order <= 200 * (double)rapel_grid_points(box) + 1e5;
 }
 
 int64_t rapel_most_terms(const rapel_outline *outline) {
@@ -40,8 +35,9 @@ int64_t rapel_most_terms(const rapel_outline *outline) {
            1;
 }
 
-/* A floating part leaks in proportion to u at one point, which holds that at zero. The leak is the
- * sum of the part's rounding errors, and would make a spike unless the whole border shared it. */
+/* A floating part leaks in proportion to u at one point, which holds that at zero. The leak
+ * is the sum of the part's rounding errors, and would make a spike unless the whole border shared
+ * it. */
 typedef struct {
     int64_t point;
     int64_t sharers; /* zero if the part does not float */
@@ -102,7 +98,7 @@ static rapel_status list_conditions(const builder *b, const double *floating) {
     return RAPEL_OK;
 }
 
-/* The constant's column, and the row that makes the mean of the right side zero. */
+/* The constant's column, and the row that makes the mean of the right-hand side zero. */
 static void close_singular_box(const builder *b) {
     const rapel_domain *domain = &b->outline->domain;
     const rapel_capacitance *matrix = b->matrix;
@@ -187,7 +183,7 @@ static rapel_status invert(const builder *b) {
             RAPEL_ERROR_SINGULAR,
             "lambda: %g is at a resonance of the region, or of the masked part of the "
             "box, which RAPEL_CONJUGATE_GRADIENTS does not depend on",
-            b->box->lambda);
+            rapel_callers_lambda(b->box));
     RAPEL_TRY(rapel_advance(b->box->progress, b->share / 4));
     for (int first = 0; first < order; first += rows_at_once) {
         const int rows = (int)rapel_min(rows_at_once, order - first);

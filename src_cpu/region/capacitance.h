@@ -1,15 +1,16 @@
 /* The capacitance matrix of a mask, inverted on the host (Detyna, section 3).
  *
- * A charge on each point of the border is added to the box's right side. One solve without them
- * shows by how much each point's condition fails, and the matrix turns that into the charges. */
+ * A charge on each point of the border is added to the box's right-hand side. One solve without
+ * them shows by how much each point's condition fails, and the matrix turns that into the charges.
+ */
 #pragma once
 
-#include "common/stages/backend.h"
 #include "region/outline.h"
+#include "stages/backend.h"
 
 typedef struct {
     /* Of the border, and in a singular box one more: a constant that is added to u, so that the
-     * right side can be made compatible. Its condition reads the box's offset, after the last
+     * right-hand side can be made compatible. Its condition reads the box's offset, after the last
      * point. */
     int64_t order;
     rapel_weighted_point *charges;
@@ -20,11 +21,11 @@ typedef struct {
     double *inverse;     /* by rows */
 } rapel_capacitance;
 
-/* Whether the matrix should cost less than iterating does, and be ready within seconds. */
-bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box);
+/* Whether the matrix would be ready within seconds. */
+bool rapel_capacitance_is_feasible(const rapel_outline *outline, const rapel_grid *box);
 
-/* Whether a solve should correct its charges once more. */
-bool rapel_capacitance_refines(const rapel_outline *outline, const rapel_grid *box);
+/* And whether it should also cost less than an iteration that converges well. */
+bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box);
 
 /* The most terms that the conditions can have. */
 int64_t rapel_most_terms(const rapel_outline *outline);

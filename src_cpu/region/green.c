@@ -3,7 +3,7 @@
  * each point of a border: at 1024^2, milliseconds in place of seconds. */
 #include "region/green.h"
 
-#include "common/grid/packing.h"
+#include "grid/packing.h"
 
 static double extent_of(const rapel_grid_axis *axis) {
     return axis->spacing * (double)rapel_line_half_steps(&axis->line) / 2;
@@ -24,7 +24,7 @@ static rapel_grid corner_grid(const rapel_grid *grid) {
     rapel_grid corner = *grid;
     for (int number = 0; number < grid->dims; number++) {
         const rapel_line *line = &grid->axis[number].line;
-        if (rapel_line_is_ring(line)) continue;
+        if (rapel_line_is_periodic(line)) continue;
         const bool mixed = rapel_line_dirichlet_ends(line) == 1;
         corner.axis[number] = rapel_grid_axis_of(
             &(rapel_axis){.n = rapel_line_half_steps(line) / 2 + 1,
@@ -43,8 +43,8 @@ static bool has_dirichlet_ends(const rapel_grid *grid, int count) {
 }
 
 static void solve(const rapel_green *green) {
-    green->box.backend->solve(green->box.program,
-                              &(rapel_call){.arrays.array = {green->source, green->response}});
+    green->separable.backend->solve(
+        green->separable.program, &(rapel_call){.arrays.array = {green->source, green->response}});
 }
 
 static rapel_status prepare_images(rapel_green *green, const rapel_grid *grid,
@@ -56,7 +56,7 @@ static rapel_status prepare_images(rapel_green *green, const rapel_grid *grid,
     const bool drops_constant = has_dirichlet_ends(grid, 2) && !has_dirichlet_ends(grid, 1);
     if (drops_constant && -grid->lambda * pow(rapel_grid_extent(grid), 2) < DBL_EPSILON)
         corner.lambda = 0;
-    RAPEL_TRY(rapel_box_compile(&green->box, &corner, NULL));
+    RAPEL_TRY(rapel_separable_compile(&green->separable, &corner, NULL));
     RAPEL_NEW(green->source, scratch, points);
     green->response = green->source;
     double mean = 1;
@@ -64,7 +64,7 @@ static rapel_status prepare_images(rapel_green *green, const rapel_grid *grid,
         const rapel_line *line = &grid->axis[order.axis[place]].line;
         green->line[place] = *line;
         green->stride[place] = corner.stride[RAPEL_ARRAY_U][order.axis[place]];
-        mean /= (double)(rapel_line_is_ring(line) ? line->n : rapel_line_half_steps(line));
+        mean /= (double)(rapel_line_is_periodic(line) ? line->n : rapel_line_half_steps(line));
     }
     for (int64_t i = 0; i < points && drops_constant && corner.lambda != 0; i++)
         green->source[i] = -mean;
@@ -84,11 +84,11 @@ rapel_status rapel_green_prepare(rapel_green *green, const rapel_grid *grid,
     if (green->by_images) return prepare_images(green, grid, scratch);
     RAPEL_NEW(green->source, scratch, rapel_grid_points(grid));
     RAPEL_NEW(green->response, scratch, rapel_grid_points(grid));
-    return rapel_box_compile(&green->box, grid, NULL);
+    return rapel_separable_compile(&green->separable, grid, NULL);
 }
 
 void rapel_green_release(rapel_green *green) {
-    rapel_box_release(&green->box);
+    rapel_separable_release(&green->separable);
 }
 
 void rapel_green_move(rapel_green *green, const rapel_point *source) {
@@ -108,7 +108,7 @@ double rapel_green_at(const rapel_green *green, const rapel_point *point) {
         const rapel_line *line = &green->line[axis];
         const int64_t i = point->at[axis];
         const int64_t j = green->from.at[axis];
-        if (!rapel_line_is_ring(line)) {
+        if (!rapel_line_is_periodic(line)) {
             const int64_t length = rapel_line_half_steps(line) / 2;
             const int64_t mirrored = i + j + green->domain->axis[axis].cells;
             const bool far = mirrored > length;
@@ -121,7 +121,7 @@ double rapel_green_at(const rapel_green *green, const rapel_point *point) {
         }
         for (int image = 0; image < count; image++)
             places[image] += rapel_abs(i - j) * green->stride[axis];
-        if (!rapel_line_is_ring(line)) count *= 2;
+        if (!rapel_line_is_periodic(line)) count *= 2;
     }
     double sum = 0;
     for (int image = 0; image < count; image++)

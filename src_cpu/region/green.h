@@ -1,12 +1,12 @@
-/* The box's response to a unit right side at one point, on the host and in double. */
+/* The box's response to a unit right-hand side at one point, on the host and in double. */
 #pragma once
 
-#include "common/grid/domain.h"
+#include "grid/domain.h"
 #include "planner/separable.h"
 
 typedef struct {
     const rapel_domain *domain;
-    rapel_box box;
+    rapel_separable separable;
     double *source, *response;
     rapel_point from;
     bool by_images; /* the rest is for that */

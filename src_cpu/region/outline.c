@@ -64,11 +64,11 @@ static rapel_status label_parts(rapel_outline *outline, rapel_arena *scratch, in
     return RAPEL_OK;
 }
 
-/* The two ends of a ring are runs of their own, since their neighbours are far away. */
+/* The two ends of a periodic axis are runs of their own, since their neighbours are far away. */
 static void extend(rapel_list *list, const rapel_domain *domain, const rapel_point *point,
                    int32_t part) {
     const int64_t i = point->at[0];
-    const bool cut = i == 0 || (domain->axis[0].ring && (i == 1 || i == domain->axis[0].n - 1));
+    const bool cut = i == 0 || (domain->axis[0].periodic && (i == 1 || i == domain->axis[0].n - 1));
     rapel_run *last = list->count > 0 && !cut ? (rapel_run *)list->items + list->count - 1 : NULL;
     if (last && last->first + last->length == point->number && last->length < longest_run)
         last->length++;
@@ -124,9 +124,16 @@ rapel_runs rapel_border_candidates(const rapel_outline *outline) {
 }
 
 bool rapel_is_on_border(const rapel_outline *outline, const rapel_point *point) {
-    const rapel_point_kind own = outline->domain.kinds[point->number];
-    const rapel_point_kind wanted = own == RAPEL_POINT_OPEN ? RAPEL_POINT_SOLID : RAPEL_POINT_OPEN;
-    return own != RAPEL_POINT_FIXED_WALL && kinds_around(&outline->domain, point) >> wanted & 1;
+    const rapel_domain *domain = &outline->domain;
+    const rapel_point_kind own = domain->kinds[point->number];
+    if (own == RAPEL_POINT_OPEN) return kinds_around(domain, point) >> RAPEL_POINT_SOLID & 1;
+    if (own != RAPEL_POINT_FIXED || rapel_first_entry(domain, *point).number != point->number)
+        return false;
+    rapel_point entry = *point;
+    do {
+        if (kinds_around(domain, &entry) >> RAPEL_POINT_OPEN & 1) return true;
+    } while (rapel_next_entry(domain, &entry));
+    return false;
 }
 
 rapel_status rapel_trace_outline(const rapel_problem *problem, const rapel_grid *grid,
@@ -141,6 +148,7 @@ rapel_status rapel_trace_outline(const rapel_problem *problem, const rapel_grid 
     outline->domain.kinds = kinds;
     for (rapel_point p = {0}; p.number < rapel_domain_points(domain); step_on(domain, &p))
         kinds[p.number] = (uint8_t)kind_at(problem, domain, &p);
+    RAPEL_TRY(rapel_trace_poles(&outline->domain, kinds, arena, &outline->poles));
     rapel_arena scratch = {0};
     const rapel_status status = list_runs(outline, arena, &scratch);
     rapel_arena_release(&scratch);

@@ -1,7 +1,7 @@
 /* A mask, as runs of points of one kind. Everything here is in host memory. */
 #pragma once
 
-#include "grid/run_pass.h"
+#include "region/poles.h"
 
 typedef struct {
     const rapel_run *runs;
@@ -21,6 +21,7 @@ typedef struct {
     rapel_domain domain; /* without k and c */
     rapel_mask_kind mask_kind;
     rapel_runs lists[RAPEL_RUN_LISTS];
+    rapel_poles poles;
     int64_t parts;
     int64_t *part_starts; /* in the open runs */
     int64_t border_points;
@@ -31,6 +32,7 @@ rapel_status rapel_trace_outline(const rapel_problem *problem, const rapel_grid 
                                  rapel_precision precision, rapel_arena *arena,
                                  rapel_outline *outline);
 
-/* The border is the solid mask's open neighbours, or the fixed points that have an open one. */
+/* The border is the solid mask's open neighbours, or the fixed points that have an open one.
+ * A fixed pole counts once, by its first entry. */
 rapel_runs rapel_border_candidates(const rapel_outline *outline);
 bool rapel_is_on_border(const rapel_outline *outline, const rapel_point *point);

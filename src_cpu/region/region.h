@@ -5,13 +5,13 @@
 
 typedef struct rapel_region rapel_region;
 
-/* Compiles the box, whose back end, target and options are set. The grid and the box must outlast
- * the region, which is to be destroyed even if this fails. */
+/* Compiles the separable solver, whose back end, target and options are set. It and the grid must
+ * outlast the region, which is to be destroyed even if this fails. */
 rapel_status rapel_region_create(rapel_region **result, const rapel_problem *problem,
-                                 const rapel_grid *grid, rapel_box *box);
+                                 const rapel_grid *grid, rapel_separable *separable);
 void rapel_region_destroy(rapel_region *region);
 
-/* Adds to what the box has filled in. */
+/* Adds to what the separable solver has filled in. */
 void rapel_region_describe(const rapel_region *region, rapel_plan_info *info);
 
 /* On failure the region is as it was. */

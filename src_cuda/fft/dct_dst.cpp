@@ -1,34 +1,32 @@
-#include "../mixes.hpp"
-
-#include <complex>
+// Tabulates the butterflies. Neumann ends give a DCT and Dirichlet ends a DST: of type II on cells
+// and of type I on nodes, or of types IV and III if the two ends differ.
+#include "fft/dct_dst.hpp"
 
 namespace rapel {
 namespace {
 
-using Number = std::complex<double>;
-
-struct Link {
+struct ExactButterfly {
     int from[2], to[2];
     Number matrix[2][2];
 };
 
-// One mixing step, with its inverse.
+// The pre- or the post-processing, with its inverse.
 struct Step {
-    Link *ahead, *back;
+    ExactButterfly *ahead, *back;
     int count;
 
-    void add(const Link &link, const Link &inverse) {
-        ahead[count] = link;
+    void add(const ExactButterfly &exact, const ExactButterfly &inverse) {
+        ahead[count] = exact;
         back[count++] = inverse;
     }
-    void add(const Link &link);
+    void add(const ExactButterfly &exact);
 };
 
-// A link has two points or one.
-void Step::add(const Link &link) {
-    const auto &m = link.matrix;
-    Link inverse{{link.to[0], link.to[1]}, {link.from[0], link.from[1]}, {}};
-    if (link.from[1] == absent) {
+// A butterfly has two points or one.
+void Step::add(const ExactButterfly &exact) {
+    const auto &m = exact.matrix;
+    ExactButterfly inverse{{exact.to[0], exact.to[1]}, {exact.from[0], exact.from[1]}, {}};
+    if (exact.from[1] == absent) {
         inverse.matrix[0][0] = 1.0 / m[0][0];
     } else {
         const Number scale = 1.0 / (m[0][0] * m[1][1] - m[0][1] * m[1][0]);
@@ -37,15 +35,10 @@ void Step::add(const Link &link) {
         inverse.matrix[1][0] = -scale * m[1][0];
         inverse.matrix[1][1] = scale * m[0][0];
     }
-    add(link, inverse);
+    add(exact, inverse);
 }
 
-// exp(-i pi numerator / denominator)
-Number phase(int64_t numerator, int64_t denominator) {
-    return {rapel_cos_pi(numerator, denominator), -rapel_sin_pi(numerator, denominator)};
-}
-
-Link single(int from, int to, Number factor) {
+ExactButterfly single(int from, int to, Number factor) {
     return {{from, absent}, {to, absent}, {{factor, 0}, {0, 0}}};
 }
 
@@ -79,13 +72,13 @@ int makhoul_place(int j, int n) {
 }
 
 // Bins k and `mirror` hold a real sum with exp(-i a) and exp(i a). Gives those with cos a, sin a.
-Link untangle(int k, int mirror, int cosine_mode, int sine_mode, Number twiddle) {
+ExactButterfly untangle(int k, int mirror, int cosine_mode, int sine_mode, Number twiddle) {
     const Number t = twiddle / 2.0;
     const Number i(0, 1);
     return {{k, mirror}, {cosine_mode, sine_mode}, {{t, conj(t)}, {i * t, -i * conj(t)}}};
 }
 
-void periodic(Step &in, Step &out, int n) {
+void fourier_series(Step &in, Step &out, int n) {
     keep_in_place(in, n, true);
     out.add(single(0, 0, 1));
     for (int k = 1; 2 * k <= n; k++)
@@ -104,9 +97,9 @@ void type_2(Step &in, Step &out, int n, bool sine) {
                            : untangle(k, n - k, mode(k), mode(n - k), phase(k, 2 * int64_t{n})));
 }
 
-void conjugate(Link *links, int count) {
+void conjugate(ExactButterfly *exact, int count) {
     for (int i = 0; i < count; i++)
-        for (auto &row : links[i].matrix)
+        for (auto &row : exact[i].matrix)
             for (Number &entry : row) entry = conj(entry);
 }
 
@@ -139,9 +132,9 @@ void type_1(Step &in, Step &out, int intervals, bool sine) {
         const bool end = j == 0 || j == intervals;
         const int point = !sine ? j : end ? absent : j - 1;
         const auto spread = [&](Number factor) {
-            return Link{{point, absent},
-                        {j, end ? absent : 2 * intervals - j},
-                        {{factor, 0}, {mirror_sign * factor, 0}}};
+            return ExactButterfly{{point, absent},
+                                  {j, end ? absent : 2 * intervals - j},
+                                  {{factor, 0}, {mirror_sign * factor, 0}}};
         };
         const int read = point == absent ? absent : j;
         in.add(spread(1), single(read, point, 1));
@@ -157,40 +150,50 @@ void renumber_points(Step &in, Renumber renumber) {
                 in.ahead[i].from[side] = in.back[i].to[side] = renumber(in.ahead[i].from[side]);
 }
 
-template <typename Real>
-rapel_status upload_links(Builder &builder, const Link *links, int count, double scale,
-                          MixTable *table) {
-    Mix<Real> *mixes = nullptr;
-    RAPEL_NEW(mixes, builder.scratch, count);
-    for (int i = 0; i < count; i++)
-        for (int row = 0; row < 2; row++) {
-            mixes[i].from[row] = links[i].from[row];
-            mixes[i].to[row] = links[i].to[row];
-            for (int column = 0; column < 2; column++) {
-                const Number entry = scale * links[i].matrix[row][column];
-                mixes[i].matrix[row][column] = {static_cast<Real>(entry.real()),
-                                                static_cast<Real>(entry.imag())};
-            }
+// Returns how many there are, or zero if a butterfly does more than move values. First rows come
+// first, so that neighbouring moves have neighbouring values.
+int list_moves(const ExactButterfly *exact, int count, double scale, Move *moves) {
+    int listed = 0;
+    for (int row = 0; row < 2; row++)
+        for (const ExactButterfly *butterfly = exact; butterfly < exact + count; butterfly++) {
+            if (butterfly->to[row] == absent) continue;
+            const int column = butterfly->matrix[row][0] != 0.0 ? 0 : 1;
+            const Number factor = scale * butterfly->matrix[row][column];
+            if (butterfly->matrix[row][1 - column] != 0.0 || (factor != 1.0 && factor != -1.0))
+                return 0;
+            moves[listed++] = {butterfly->from[column], butterfly->to[row], factor == -1.0};
         }
-    table->count = count;
-    return builder.upload_bytes(mixes, count * static_cast<int64_t>(sizeof *mixes), &table->mixes);
+    return listed;
 }
 
-rapel_status finish(Builder &builder, const Step &in, const Step &out, int64_t n, double fft_gain,
-                    AxisMixes *mixes) {
-    int *places = nullptr;
-    RAPEL_NEW(places, builder.scratch, n);
-    for (int place = 0; place < 2 * out.count; place++)
-        if (const int mode = out.ahead[place / 2].to[place % 2]; mode != absent)
-            places[mode] = place;
-    mixes->place_of_mode = places;
+template <typename Real>
+rapel_status upload_butterflies(Builder &builder, const ExactButterfly *exact, int count,
+                                double scale, ButterflyTable *table) {
+    Slot<Real> *slots = nullptr;
+    Move *moves = nullptr;
+    RAPEL_NEW(slots, builder.scratch, 2 * count);
+    RAPEL_NEW(moves, builder.scratch, 2 * count);
+    for (int i = 0; i < count; i++)
+        for (int row = 0; row < 2; row++)
+            slots[2 * i + row] = {rounded<Real>(scale * exact[i].matrix[row][row]),
+                                  rounded<Real>(scale * exact[i].matrix[row][1 - row]),
+                                  exact[i].from[row], exact[i].to[row]};
+    table->count = count;
+    table->move_count = list_moves(exact, count, scale, moves);
+    RAPEL_TRY(builder.upload(moves, table->move_count, &table->moves));
+    return builder.upload_bytes(slots, 2 * count * static_cast<int64_t>(sizeof *slots),
+                                &table->slots);
+}
+
+rapel_status finish(Builder &builder, const Step &in, const Step &out, double fft_gain,
+                    PrePostProcessing *steps) {
     return with_real(builder.precision(), [&](auto zero) {
         using Real = decltype(zero);
-        RAPEL_TRY(upload_links<Real>(builder, in.ahead, in.count, 1, &mixes->from_points));
-        RAPEL_TRY(
-            upload_links<Real>(builder, out.ahead, out.count, 1 / fft_gain, &mixes->to_modes));
-        RAPEL_TRY(upload_links<Real>(builder, out.back, out.count, 1, &mixes->from_modes));
-        return upload_links<Real>(builder, in.back, in.count, 1, &mixes->to_points);
+        RAPEL_TRY(upload_butterflies<Real>(builder, in.ahead, in.count, 1, &steps->from_points));
+        RAPEL_TRY(upload_butterflies<Real>(builder, out.ahead, out.count, 1 / fft_gain,
+                                           &steps->to_modes));
+        RAPEL_TRY(upload_butterflies<Real>(builder, out.back, out.count, 1, &steps->from_modes));
+        return upload_butterflies<Real>(builder, in.back, in.count, 1, &steps->to_points);
     });
 }
 
@@ -207,17 +210,17 @@ rapel_status allocate_steps(Builder &builder, int64_t n, Step &in, Step &out) {
 
 } // namespace
 
-rapel_status transforming_mixes(Builder &builder, const rapel_line &line, int64_t points,
-                                AxisMixes *mixes) {
+rapel_status plan_dct_dst(Builder &builder, const rapel_line &line, int64_t points,
+                          PrePostProcessing *steps) {
     Step in{};
     Step out{};
     RAPEL_TRY(allocate_steps(builder, line.n, in, out));
     const int n = static_cast<int>(line.n);
     const bool faces = rapel_end_half_steps(line.end[0]) == 1;
     const int dirichlet_ends = rapel_line_dirichlet_ends(&line);
-    mixes->length = n;
-    if (rapel_line_is_ring(&line)) {
-        periodic(in, out, n);
+    steps->length = n;
+    if (rapel_line_is_periodic(&line)) {
+        fourier_series(in, out, n);
     } else if (dirichlet_ends == 1) {
         (faces ? type_4 : type_3)(in, out, n);
         if (rapel_end_is_dirichlet(line.end[0]))
@@ -225,21 +228,21 @@ rapel_status transforming_mixes(Builder &builder, const rapel_line &line, int64_
     } else if (faces) {
         type_2(in, out, n, dirichlet_ends == 2);
     } else {
-        mixes->length = rapel_line_half_steps(&line);
-        type_1(in, out, static_cast<int>(mixes->length / 2), dirichlet_ends == 2);
+        steps->length = rapel_line_half_steps(&line);
+        type_1(in, out, static_cast<int>(steps->length / 2), dirichlet_ends == 2);
     }
     renumber_points(in, [=](int j) { return j < points ? j : absent; });
-    return finish(builder, in, out, n, static_cast<double>(mixes->length), mixes);
+    return finish(builder, in, out, static_cast<double>(steps->length), steps);
 }
 
-rapel_status passing_mixes(Builder &builder, int64_t n, bool paired, AxisMixes *mixes) {
+rapel_status plan_identity(Builder &builder, int64_t n, bool paired, PrePostProcessing *steps) {
     Step in{};
     Step out{};
     RAPEL_TRY(allocate_steps(builder, n, in, out));
     keep_in_place(in, static_cast<int>(n), paired);
     keep_in_place(out, static_cast<int>(n), paired);
-    mixes->length = n;
-    return finish(builder, in, out, n, 1, mixes);
+    steps->length = n;
+    return finish(builder, in, out, 1, steps);
 }
 
 } // namespace rapel

@@ -1,11 +1,10 @@
-#include "matrices.hpp"
+// U = M U or U M' by cuBLAS, for an axis's eigenvectors. methods/axis_modes.c writes the schedule.
+#include "pointwise/matrices.hpp"
 
-#include "pointwise.hpp"
+#include "pointwise/pointwise.hpp"
+#include "runtime/library.hpp"
 
 #include <cublas_v2.h>
-#include <dlfcn.h>
-
-#include <cstdio>
 
 namespace rapel {
 namespace {
@@ -23,25 +22,16 @@ struct Cublas {
     bool loaded;
 };
 
-// The copy that the program already uses, if there is one.
 Cublas load_cublas() {
-    char name[32];
-    (void)std::snprintf(name, sizeof name, "libcublas.so.%d", CUBLAS_VER_MAJOR);
-    void *library = dlsym(RTLD_DEFAULT, "cublasCreate_v2") != nullptr
-                        ? RTLD_DEFAULT
-                        : dlopen(name, RTLD_NOW | RTLD_LOCAL);
+    Library library("cublas", CUBLAS_VER_MAJOR, "cublasCreate_v2");
     Cublas calls{};
-    calls.loaded = true;
-    const auto find = [&](auto &call, const char *symbol) {
-        call = reinterpret_cast<std::remove_reference_t<decltype(call)>>(dlsym(library, symbol));
-        calls.loaded = calls.loaded && call != nullptr;
-    };
-    find(calls.create, "cublasCreate_v2");
-    find(calls.destroy, "cublasDestroy_v2");
-    find(calls.set_stream, "cublasSetStream_v2");
-    find(calls.set_workspace, "cublasSetWorkspace_v2");
-    find(calls.multiply_floats, "cublasSgemmStridedBatched");
-    find(calls.multiply_doubles, "cublasDgemmStridedBatched");
+    library.find(calls.create, "cublasCreate_v2");
+    library.find(calls.destroy, "cublasDestroy_v2");
+    library.find(calls.set_stream, "cublasSetStream_v2");
+    library.find(calls.set_workspace, "cublasSetWorkspace_v2");
+    library.find(calls.multiply_floats, "cublasSgemmStridedBatched");
+    library.find(calls.multiply_doubles, "cublasDgemmStridedBatched");
+    calls.loaded = library.is_complete();
     return calls;
 }
 
@@ -67,7 +57,7 @@ rapel_status need_cublas(Context &context) {
 
 // With a matrix for each layer, that is one call for each member.
 template <typename Real, typename Multiply>
-rapel_status multiply(const Run &run, const Product &stage, Multiply call) {
+rapel_status multiply(const LaunchContext &run, const Product &stage, Multiply call) {
     const rapel_product &spec = stage.spec;
     const int rows = static_cast<int>(spec.view.n[0]);
     const int columns = static_cast<int>(spec.view.n[1]);
@@ -110,7 +100,7 @@ rapel_status compile_product(Builder &builder, const rapel_product &spec, Produc
                                   &stage->matrices);
 }
 
-rapel_status run_product(const Run &run, const Product &stage) {
+rapel_status run_product(const LaunchContext &run, const Product &stage) {
     const rapel_view &view = stage.spec.view;
     // The packed array borrows the place of one that the view does not use.
     const auto copy = [&](int64_t packed_at, bool inward) {
@@ -118,7 +108,7 @@ rapel_status run_product(const Run &run, const Product &stage) {
             view.array == RAPEL_ARRAY_WORK ? RAPEL_ARRAY_F : RAPEL_ARRAY_WORK;
         const rapel_view packed = {
             other, 0, {view.n[0], view.n[1], view.n[2]}, {1, view.n[0], view.n[0] * view.n[1]}};
-        Run both = run;
+        LaunchContext both = run;
         both.arrays.array[other] = run.at<char>(packed_at);
         both.strides.array[other] = rapel_view_points(&view);
         return copy_source(both, {inward ? view : packed, {}}, nullptr, inward ? packed : view);

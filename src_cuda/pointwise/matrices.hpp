@@ -1,7 +1,7 @@
 // Lines times a dense matrix, by cuBLAS. It is large, so it is loaded only when a plan needs it.
 #pragma once
 
-#include "../runtime/context.hpp"
+#include "runtime/context.hpp"
 
 namespace rapel {
 
@@ -12,7 +12,7 @@ struct Product {
 };
 
 rapel_status compile_product(Builder &builder, const rapel_product &spec, Product *stage);
-rapel_status run_product(const Run &run, const Product &stage);
+rapel_status run_product(const LaunchContext &run, const Product &stage);
 void release_cublas(Context &context);
 
 } // namespace rapel

@@ -1,72 +1,55 @@
-#include "pointwise.hpp"
+// Kernels with a thread for each point: b = f - bias + boundary terms, u = data on Dirichlet nodes,
+// f = A u, the residual f - A u, and the search for NaN. grid/stencil.h has the formulas for one
+// point, and src_cpu/planner/schedule.c adds the stage for the nodes.
+#include "pointwise/pointwise.hpp"
 
-#include "../runtime/index_space.cuh"
-#include "../fields.cuh"
-#include "../scan.cuh"
+#include "pointwise/walls.cuh"
+#include "runtime/bias.cuh"
+#include "runtime/index_space.cuh"
+#include "tridiagonal/scan.cuh"
 
 namespace rapel {
 
-struct FindPlateaus {
-    rapel_view f;
-    const char *data;
-    int64_t member_bytes, members;
-    rapel_precision precision;
-    void *plateaus;
-
-    RAPEL_DEVICE_CODE void operator()() const {
-        const int64_t member = Index::of_thread().rest;
-        if (member < members)
-            rapel_real_set(plateaus, member, precision,
-                           rapel_plateau_of(&f, data + member * member_bytes, precision));
-    }
-};
-
+// A thread takes one point from each of several layers.
 template <typename Real>
 struct CopySource {
-    Box box;
+    static constexpr int layers = 8;
+    IndexSpace space;
     Source<Real> source;
+    Bias<Real> bias;
     Field<Real> target;
 
     RAPEL_DEVICE_CODE void operator()() const {
-        const auto [i, j, k, member] = box.point(Index::of_thread());
-        if (member < box.members)
-            target.at(i, j, k, member) = source.at(i, j, k, member, source.plateau(member));
+        const auto [i, j, run, member] = space.point(Index::of_thread());
+        if (member >= space.members) return;
+        const LinePlace line = {{i, j, 0}, member};
+        const Points<layers> points = {run * layers, 1, source.last[2] + 1};
+        Real values[layers];
+        source.template load<2>(line, points, bias.find(member, i + j + run == 0), values);
+        points.store(line.along<2>(target), values);
     }
 };
 
-// All walls in one launch: they follow each other in the threads' numbers.
 template <typename Real>
 struct WriteWalls {
-    struct Wall {
-        Box box;
-        Field<Real> target;
-        Field<const Real> values;
-    } walls[RAPEL_SIDE_COUNT];
+    Walls<Real> walls;
+    int64_t members;
 
     RAPEL_DEVICE_CODE void operator()() const {
-        Index index = Index::of_thread();
-        RAPEL_UNROLL
-        for (const Wall &wall : walls) {
-            if (index.rest >= 0 && index.rest < wall.box.points()) {
-                const auto [i, j, k, member] = wall.box.point(index);
-                wall.target.at(i, j, k, member) =
-                    wall.values.data != nullptr ? wall.values.at(i, j, k, member) : 0;
-            }
-            index.rest -= wall.box.points();
-        }
+        walls.write_any_node(Index::of_thread().rest, members);
     }
 };
 
 struct ApplyStencil {
-    Box box;
+    IndexSpace space;
     rapel_stencil stencil;
     rapel_arrays arrays;
     rapel_member_strides strides;
     rapel_precision precision;
 
     RAPEL_DEVICE_CODE void operator()() const {
-        const auto [i, j, k, member] = box.point(Index::of_thread());
-        if (member >= box.members) return;
+        const auto [i, j, k, member] = space.point(Index::of_thread());
+        if (member >= space.members) return;
         const rapel_arrays own = rapel_member_arrays(&arrays, &strides, member, precision);
         const int64_t at[3] = {i, j, k};
         rapel_stencil_write(&stencil, &own, precision, at);
@@ -74,24 +57,25 @@ struct ApplyStencil {
 };
 
 struct MeasureResidual {
-    Box box;
+    IndexSpace space;
     rapel_stencil stencil;
     rapel_arrays arrays;
     rapel_precision precision;
-    double offset;
+    rapel_residual_scale scale;
     rapel_residual_sums *block_sums;
+    Team team;
 
     RAPEL_DEVICE_CODE void operator()() const {
-        rapel_residual_sums sums = {0, 0, 0, 0};
-        for (Index index = Index::of_thread(); index.rest < box.points();
+        rapel_residual_sums sums = {0, 0, 0, 0, 0};
+        for (Index index = Index::of_thread(); index.rest < space.points();
              index.rest += int64_t{gridDim.x} * block_threads) {
-            const Box::Point point = box.point(index);
+            const IndexSpace::Point point = space.point(index);
             const int64_t at[3] = {point.i, point.j, point.k};
-            rapel_add_sums(&sums, rapel_stencil_residual(&stencil, &arrays, precision, offset, at));
+            rapel_add_sums(&sums, rapel_stencil_residual(&stencil, &arrays, precision, scale, at));
         }
-        const Team team = {block_threads, 1};
         sums = {team_sum(team, sums.volume), team_sum(team, sums.residual),
-                team_sum(team, sums.residual_squared), team_sum(team, sums.right_side_squared)};
+                team_sum(team, sums.residual_squared), team_sum(team, sums.rhs_squared),
+                team_sum(team, sums.size)};
         if (threadIdx.x == 0) block_sums[blockIdx.x] = sums;
     }
 };
@@ -125,7 +109,7 @@ namespace {
 
 // Runs a kernel that leaves one result for each block, and brings those to the host.
 template <typename Result, typename Kernel>
-rapel_status collect(const Run &run, int64_t points, const Kernel &kernel,
+rapel_status collect(const LaunchContext &run, int64_t points, const Kernel &kernel,
                      Result (&results)[result_blocks], int64_t *count) {
     cudaStreamCaptureStatus capture = cudaStreamCaptureStatusNone;
     RAPEL_CUDA_TRY(cudaStreamIsCapturing, run.stream, &capture);
@@ -133,7 +117,8 @@ rapel_status collect(const Run &run, int64_t points, const Kernel &kernel,
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "stream: check_finite and rapel_residual wait "
                                                    "for the device, so they cannot be captured");
     *count = rapel_min(result_blocks, rapel_ceil_div(points + 1, block_threads));
-    RAPEL_TRY(launch(run, *count * block_threads, kernel, scanning<double>({block_threads, 1})));
+    RAPEL_TRY(
+        launch(run, *count * block_threads, kernel, scanning<double>(team_of(block_threads))));
     RAPEL_CUDA_TRY(cudaMemcpyAsync, results, run.context.results.data, *count * sizeof(Result),
                    cudaMemcpyDeviceToHost, run.stream);
     RAPEL_CUDA_TRY(cudaStreamSynchronize, run.stream);
@@ -142,63 +127,55 @@ rapel_status collect(const Run &run, int64_t points, const Kernel &kernel,
 
 } // namespace
 
-rapel_status find_plateaus(const Run &run, const rapel_view &f, void *plateaus) {
-    const rapel_precision precision = run.context.precision;
-    return launch(run, run.members,
-                  FindPlateaus{f, static_cast<const char *>(run.arrays.array[f.array]),
-                               run.strides.array[f.array] * rapel_real_size(precision), run.members,
-                               precision, plateaus});
-}
-
-rapel_status copy_source(const Run &run, const rapel_source &source, const void *plateaus,
+rapel_status copy_source(const LaunchContext &run, const rapel_source &source, void *biases,
                          const rapel_view &target) {
     return with_real(run.context.precision, [&](auto zero) {
         using Real = decltype(zero);
-        const CopySource<Real> kernel = {{target, run.members},
-                                         source_of<Real>(run, source, plateaus),
+        rapel_view runs = target;
+        runs.n[2] = rapel_ceil_div(runs.n[2], CopySource<Real>::layers);
+        const Source<Real> from = source_of<Real>(run, source);
+        const CopySource<Real> kernel = {{runs, run.members},
+                                         from,
+                                         bias_in(from.f, source.view, biases),
                                          field_of<Real>(run, target)};
-        const bool changes = kernel.source.f.data != kernel.target.data ||
-                             kernel.source.has_faces || plateaus != nullptr;
-        return launch(run, changes ? kernel.box.points() : 0, kernel);
+        const bool changes = from.f.data != kernel.target.data || from.has_faces;
+        return launch(run, changes ? kernel.space.points() : 0, kernel);
     });
 }
 
-rapel_status write_walls(const Run &run, const rapel_walls &walls) {
+rapel_status write_walls(const LaunchContext &run, const rapel_walls &walls) {
     return with_real(run.context.precision, [&](auto zero) {
         using Real = decltype(zero);
-        int64_t threads = 0;
-        const auto wall = [&](int i) {
-            const Box box(walls.view[i], i < walls.count ? run.members : 0);
-            threads += box.points();
-            return typename WriteWalls<Real>::Wall{box, field_of<Real>(run, walls.view[i]),
-                                                   field_of<Real>(run, walls.face[i])};
-        };
-        const WriteWalls<Real> kernel = {{wall(0), wall(1), wall(2), wall(3), wall(4), wall(5)}};
-        return launch(run, threads, kernel);
+        const WriteWalls<Real> kernel = {walls_of<Real>(run, walls), run.members};
+        return launch(run, kernel.walls.points * run.members, kernel);
     });
 }
 
-rapel_status apply_stencil(const Run &run, const rapel_stencil &stencil) {
-    const Box box(stencil.u, run.members);
-    return launch(run, box.points(),
-                  ApplyStencil{box, stencil, run.arrays, run.strides, run.context.precision});
+rapel_status apply_stencil(const LaunchContext &run, const rapel_stencil &stencil) {
+    const IndexSpace space(stencil.u, run.members);
+    return launch(run, space.points(),
+                  ApplyStencil{space, stencil, run.arrays, run.strides, run.context.precision});
 }
 
-rapel_status measure_residual(const Run &run, const rapel_stencil &stencil, double offset,
-                              rapel_residual_sums *sums) {
+rapel_status measure_residual(const LaunchContext &run, const rapel_stencil &stencil,
+                              rapel_residual_scale scale, rapel_residual_sums *sums) {
     const MeasureResidual kernel = {
-        {stencil.u, 1}, stencil,
-        run.arrays,     run.context.precision,
-        offset,         reinterpret_cast<rapel_residual_sums *>(run.context.results.data)};
+        .space = {stencil.u, 1},
+        .stencil = stencil,
+        .arrays = run.arrays,
+        .precision = run.context.precision,
+        .scale = scale,
+        .block_sums = reinterpret_cast<rapel_residual_sums *>(run.context.results.data),
+        .team = team_of(block_threads)};
     rapel_residual_sums parts[result_blocks];
     int64_t count = 0;
-    RAPEL_TRY(collect(run, kernel.box.points(), kernel, parts, &count));
+    RAPEL_TRY(collect(run, kernel.space.points(), kernel, parts, &count));
     *sums = {};
     for (int64_t i = 0; i < count; i++) rapel_add_sums(sums, parts[i]);
     return RAPEL_OK;
 }
 
-rapel_status find_not_finite(const Run &run, const rapel_view &view, const void *data,
+rapel_status find_not_finite(const LaunchContext &run, const rapel_view &view, const void *data,
                              int64_t *found) {
     const FindNotFinite kernel = {view, data, run.context.precision,
                                   reinterpret_cast<int64_t *>(run.context.results.data)};

@@ -1,12 +1,13 @@
-// The C layers that the module shares with the library.
+// The headers of src_cpu/common that the module uses.
 #pragma once
 
 #include <cmath>
 
 extern "C" {
-#include "common/stages/cuda_module.h"
-#include "common/base/angle.h"
-#include "common/grid/packing.h"
-#include "common/tridiagonal/pivots.h"
-#include "grid/plateau.h"
+#include "base/angle.h"
+#include "grid/bias.h"
+#include "grid/packing.h"
+#include "stages/cuda_module.h"
+#include "tridiagonal/pivoting.h"
+#include "tridiagonal/pivots.h"
 }

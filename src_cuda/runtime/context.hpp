@@ -2,45 +2,25 @@
 // only the pivots have to be made again.
 #pragma once
 
-#include "errors.hpp"
+#include "runtime/device.hpp"
 
 struct cublasContext;
+struct cusparseContext;
 
 namespace rapel {
 
 // cuFFT and cuSPARSE want no more than this.
 constexpr int64_t device_alignment = 256;
 
-// Makes a device current, and puts the caller's back.
-class DeviceScope {
-public:
-    DeviceScope() = default;
-    DeviceScope(const DeviceScope &) = delete;
-    DeviceScope &operator=(const DeviceScope &) = delete;
-    ~DeviceScope();
-    rapel_status enter(int device);
-
-private:
-    int previous = -1;
-};
+// For an index that has nothing to point to.
+constexpr int absent = -1;
 
 struct Buffer {
     char *data;
     int64_t bytes;
 };
 
-// An in-place complex transform of `batch` arrays.
-struct FftShape {
-    int rank;
-    long long length[2], stride, distance, batch;
-};
-
-struct Fft {
-    FftShape shape;
-    cufftHandle handle;
-    int64_t work_bytes;
-    Fft *next;
-};
+struct Fft;
 
 // Host arrays pass through two of these in turn, so that copies overlap the solves.
 struct StagingSlot {
@@ -48,25 +28,31 @@ struct StagingSlot {
     Buffer pinned, device;
 };
 
+// What the on-chip engine was last tried on.
+struct OnChipTrial {
+    rapel_line line[3];
+    bool singular, in_one_block, passed;
+};
+
 struct Context {
     rapel_arena arena;
     int users;
-    int device;
+    int device, shared_bytes;
     rapel_precision precision;
     bool estimating;
     Fft *ffts;
-    cusparseHandle_t sparse;
+    cusparseContext *sparse;
     cublasContext *blas;
     Buffer workspace, results;
     cudaEvent_t workspace_free; // recorded after each solve
+    bool is_idle;               // the host has waited for that since
     StagingSlot slots[2];
+    OnChipTrial trial;
 };
 
 // The context's device must be current in all of these but the first.
 rapel_status create_context(int device, const rapel_target &target, Context **context);
 void release_context(Context *context);
-rapel_status find_fft(Context &context, const FftShape &shape, const Fft **fft);
-rapel_status need_cusparse(Context &context);
 
 // On failure the buffer is as it was.
 rapel_status grow_buffer(const Context &context, Buffer &buffer, int64_t bytes, bool pinned);
@@ -86,12 +72,14 @@ struct Tables {
 rapel_status add_table(const Context &context, rapel_arena *arena, Tables &tables, int64_t bytes,
                        void **device, bool pinned = false);
 
+void free_tables(Tables &tables);
+
 // Waits for the context's work, frees the tables, and gives up one use of the context.
 void retire(Context *context, Tables &tables);
 
 // Orders a stream after the latest solve. A graph cannot depend on an event from outside it, so
 // under capture whoever launches it does the ordering.
-rapel_status await_workspace(const Context &context, cudaStream_t stream, bool *capturing);
+rapel_status await_workspace(Context &context, cudaStream_t stream, bool *capturing);
 
 // What compiling a stage needs.
 struct Builder {
@@ -99,8 +87,12 @@ struct Builder {
     rapel_arena *arena, *scratch;
     Tables &tables;
     int64_t members;
+    rapel_member_strides strides;
     bool with_cusparse;
+    rapel_transform_engine wanted_engine;
     int64_t workspace_bytes = 0;
+    rapel_transform_engine used_engine = RAPEL_TRANSFORM_AUTO;
+    bool on_chip_failed = false;
 
     rapel_precision precision() const { return context.precision; }
     int64_t real_size() const { return rapel_real_size(context.precision); }
@@ -114,6 +106,7 @@ struct Builder {
         return rapel_arena_bulk(scratch, count, sizeof(Item), reinterpret_cast<void **>(host));
     }
 
+    // Without `host`, the table's memory is taken and left as it is.
     rapel_status upload_bytes(const void *host, int64_t bytes, const void **device);
 
     template <typename Item>
@@ -127,7 +120,7 @@ struct Builder {
 };
 
 // What running a stage needs. It serves all members at once.
-struct Run {
+struct LaunchContext {
     Context &context;
     cudaStream_t stream;
     char *workspace;

@@ -1,4 +1,4 @@
-#include "errors.hpp"
+#include "runtime/errors.hpp"
 
 namespace rapel {
 
@@ -15,12 +15,6 @@ rapel_status checked(cudaError_t result, const char *call) {
 rapel_status checked(cufftResult result, const char *call) {
     if (result == CUFFT_SUCCESS) return RAPEL_OK;
     return failure(call, result == CUFFT_ALLOC_FAILED, "see cufftResult", result);
-}
-
-rapel_status checked(cusparseStatus_t result, const char *call) {
-    if (result == CUSPARSE_STATUS_SUCCESS) return RAPEL_OK;
-    return failure(call, result == CUSPARSE_STATUS_ALLOC_FAILED, cusparseGetErrorString(result),
-                   result);
 }
 
 } // namespace rapel

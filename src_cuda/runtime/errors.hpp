@@ -1,11 +1,10 @@
 // NVIDIA's results as statuses with a message.
 #pragma once
 
-#include "common.hpp"
+#include "runtime/common.hpp"
 
 #include <cuda_runtime_api.h>
 #include <cufft.h>
-#include <cusparse.h>
 
 namespace rapel {
 
@@ -13,7 +12,6 @@ rapel_status failure(const char *call, bool out_of_memory, const char *reason, i
 
 rapel_status checked(cudaError_t result, const char *call);
 rapel_status checked(cufftResult result, const char *call);
-rapel_status checked(cusparseStatus_t result, const char *call);
 
 } // namespace rapel
 

@@ -1,48 +1,50 @@
-// The device's memory for the solvers that surround the box.
-#include "executor.hpp"
+// The device's executor: its memory, copies and passes, in the order of one stream.
+#include "runtime/executor.hpp"
 
-#include "module.hpp"
+#include "runtime/module.hpp"
 
 namespace rapel {
 namespace {
 
-struct Store {
+struct Executor {
     Context *context;
     Tables tables;
     cudaStream_t stream;
     bool capturing;
 };
 
-// Runs `work` on the store's device.
+// Runs `work` on the executor's device.
 template <typename Work>
-rapel_status with(rapel_store *handle, Work work) {
-    Store &store = *reinterpret_cast<Store *>(handle);
+rapel_status with(rapel_executor *handle, Work work) {
+    Executor &executor = *reinterpret_cast<Executor *>(handle);
     DeviceScope scope;
-    RAPEL_TRY(scope.enter(store.context->device));
-    return work(store);
+    RAPEL_TRY(scope.enter(executor.context->device));
+    return work(executor);
 }
 
-rapel_status open_store(rapel_store **handle, const rapel_target *target, int64_t /*points*/) {
+rapel_status open_executor(rapel_executor **handle, const rapel_target *target,
+                           int64_t /*points*/) {
     int device = 0;
     Context *context = nullptr;
     RAPEL_TRY(choose_device(target->device, &device));
     RAPEL_TRY(create_context(device, *target, &context));
-    auto *store = static_cast<Store *>(rapel_arena_allocate(&context->arena, 1, sizeof(Store)));
-    if (store == nullptr) {
+    auto *executor =
+        static_cast<Executor *>(rapel_arena_allocate(&context->arena, 1, sizeof(Executor)));
+    if (executor == nullptr) {
         release_context(context);
         return RAPEL_ERROR_MEMORY;
     }
-    store->context = context;
-    *handle = reinterpret_cast<rapel_store *>(store);
-    return with(*handle, [&](Store &) {
+    executor->context = context;
+    *handle = reinterpret_cast<rapel_executor *>(executor);
+    return with(*handle, [&](Executor &) {
         RAPEL_CUDA_TRY(cudaEventCreateWithFlags, &context->workspace_free, cudaEventDisableTiming);
         return RAPEL_OK;
     });
 }
 
-void close_store(rapel_store *handle) {
-    Store &store = *reinterpret_cast<Store *>(handle);
-    retire(store.context, store.tables);
+void close_executor(rapel_executor *handle) {
+    Executor &executor = *reinterpret_cast<Executor *>(handle);
+    retire(executor.context, executor.tables);
 }
 
 rapel_status refuse_capture() {
@@ -51,60 +53,72 @@ rapel_status refuse_capture() {
                       "wait for the device, so they cannot be captured");
 }
 
-rapel_status begin(rapel_store *handle, void *stream) {
-    return with(handle, [&](Store &store) {
-        store.stream = static_cast<cudaStream_t>(stream);
-        store.context->arena.failed = false;
-        return await_workspace(*store.context, store.stream, &store.capturing);
+rapel_status begin(rapel_executor *handle, void *stream) {
+    return with(handle, [&](Executor &executor) {
+        executor.stream = static_cast<cudaStream_t>(stream);
+        executor.context->arena.failed = false;
+        return await_workspace(*executor.context, executor.stream, &executor.capturing);
     });
 }
 
-rapel_status end(rapel_store *handle, bool wait) {
-    return with(handle, [&](const Store &store) {
-        if (store.capturing) return wait ? refuse_capture() : RAPEL_OK;
-        RAPEL_CUDA_TRY(cudaEventRecord, store.context->workspace_free, store.stream);
-        if (wait) RAPEL_CUDA_TRY(cudaStreamSynchronize, store.stream);
+rapel_status end(rapel_executor *handle, bool wait) {
+    return with(handle, [&](const Executor &executor) {
+        if (executor.capturing) return wait ? refuse_capture() : RAPEL_OK;
+        RAPEL_CUDA_TRY(cudaEventRecord, executor.context->workspace_free, executor.stream);
+        if (wait) RAPEL_CUDA_TRY(cudaStreamSynchronize, executor.stream);
+        executor.context->is_idle = wait;
         return RAPEL_OK;
     });
 }
 
-rapel_status allocate(rapel_store *handle, int64_t bytes, void **memory) {
-    return with(handle, [&](Store &store) {
-        if (store.capturing) return refuse_capture();
-        RAPEL_TRY(add_table(*store.context, &store.context->arena, store.tables, bytes, memory));
-        if (*memory != nullptr) RAPEL_CUDA_TRY(cudaMemsetAsync, *memory, 0, bytes, store.stream);
+rapel_status allocate(rapel_executor *handle, int64_t bytes, void **memory) {
+    return with(handle, [&](Executor &executor) {
+        if (executor.capturing) return refuse_capture();
+        RAPEL_TRY(
+            add_table(*executor.context, &executor.context->arena, executor.tables, bytes, memory));
+        if (*memory != nullptr) RAPEL_CUDA_TRY(cudaMemsetAsync, *memory, 0, bytes, executor.stream);
         return RAPEL_OK;
     });
 }
 
-rapel_status allocate_pinned(rapel_store *handle, int64_t bytes, void **memory) {
-    return with(handle, [&](Store &store) {
-        return add_table(*store.context, &store.context->arena, store.tables, bytes, memory, true);
+rapel_status allocate_pinned(rapel_executor *handle, int64_t bytes, void **memory) {
+    return with(handle, [&](Executor &executor) {
+        return add_table(*executor.context, &executor.context->arena, executor.tables, bytes,
+                         memory, true);
     });
 }
 
-rapel_status copy(rapel_store *handle, void *to, const void *from, int64_t bytes,
+rapel_status copy(rapel_executor *handle, void *to, const void *from, int64_t bytes,
                   rapel_direction direction) {
     static const cudaMemcpyKind kinds[] = {cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost,
                                            cudaMemcpyDeviceToDevice};
-    return with(handle, [&](const Store &store) {
-        const bool waits = direction != RAPEL_WITHIN_STORE;
-        if (waits && store.capturing) return refuse_capture();
-        RAPEL_CUDA_TRY(cudaMemcpyAsync, to, from, bytes, kinds[direction], store.stream);
-        if (waits) RAPEL_CUDA_TRY(cudaStreamSynchronize, store.stream);
+    return with(handle, [&](const Executor &executor) {
+        const bool waits = direction != RAPEL_WITHIN_BACKEND;
+        if (waits && executor.capturing) return refuse_capture();
+        RAPEL_CUDA_TRY(cudaMemcpyAsync, to, from, bytes, kinds[direction], executor.stream);
+        if (waits) RAPEL_CUDA_TRY(cudaStreamSynchronize, executor.stream);
         return RAPEL_OK;
     });
 }
 
-rapel_status run(rapel_store *handle, const rapel_pass *pass) {
-    return with(handle, [&](const Store &store) {
-        return run_pass(Run{*store.context, store.stream, nullptr, {}, {}, 1}, *pass);
+rapel_status run(rapel_executor *handle, const rapel_pass *pass) {
+    return with(handle, [&](const Executor &executor) {
+        return run_pass(
+            LaunchContext{.context = *executor.context, .stream = executor.stream, .members = 1},
+            *pass);
     });
 }
 
 } // namespace
 
-const rapel_store_table store_table = {false,    open_store,      close_store, begin, end,
-                                       allocate, allocate_pinned, copy,        run};
+const rapel_executor_table executor_table = {.in_host_memory = false,
+                                             .open = open_executor,
+                                             .close = close_executor,
+                                             .begin = begin,
+                                             .end = end,
+                                             .allocate = allocate,
+                                             .allocate_pinned = allocate_pinned,
+                                             .copy = copy,
+                                             .run = run};
 
 } // namespace rapel

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "context.hpp"
+#include "runtime/context.hpp"
 
 namespace rapel {
 
-extern const rapel_store_table store_table;
+extern const rapel_executor_table executor_table;
 
-rapel_status run_pass(const Run &run, const rapel_pass &pass);
+rapel_status run_pass(const LaunchContext &run, const rapel_pass &pass);
 
 } // namespace rapel

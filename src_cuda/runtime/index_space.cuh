@@ -1,11 +1,11 @@
 // A thread for each point of a view, in all members.
 #pragma once
 
-#include "launch.cuh"
+#include "runtime/launch.cuh"
 
 namespace rapel {
 
-struct Box {
+struct IndexSpace {
     int n[3];
     int64_t members;
 
@@ -14,7 +14,7 @@ struct Box {
         int64_t member;
     };
 
-    Box(const rapel_view &view, int64_t count)
+    IndexSpace(const rapel_view &view, int64_t count)
         : n{static_cast<int>(view.n[0]), static_cast<int>(view.n[1]), static_cast<int>(view.n[2])},
           members(count) {}
 

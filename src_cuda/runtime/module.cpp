@@ -1,5 +1,5 @@
 // What the library finds when it loads the module.
-#include "module.hpp"
+#include "runtime/module.hpp"
 
 #include <cstdarg>
 #include <cstdio>
@@ -10,17 +10,6 @@ namespace {
 
 // The library's, set once when it loads the module.
 void (*report)(const char *message);
-
-// Without a driver this fails and leaves the count unwritten. It must come before any use of
-// cuSPARSE, which would print to the terminal.
-rapel_status count_devices(int *count) {
-    *count = 0;
-    const cudaError_t result = cudaGetDeviceCount(count);
-    if (result == cudaSuccess && *count > 0) return RAPEL_OK;
-    *count = 0;
-    return RAPEL_FAIL(RAPEL_ERROR_NO_DEVICE, "backend: no CUDA device can be used: %s",
-                      cudaGetErrorString(result == cudaSuccess ? cudaErrorNoDevice : result));
-}
 
 rapel_status describe_device(int number, rapel_device_info *info) {
     int device = 0;
@@ -36,18 +25,6 @@ rapel_status describe_device(int number, rapel_device_info *info) {
 
 } // namespace
 
-rapel_status choose_device(int wanted, int *device) {
-    int count = 0;
-    RAPEL_TRY(count_devices(&count));
-    if (wanted > count)
-        return RAPEL_FAIL(RAPEL_ERROR_NO_DEVICE,
-                          "device: there is no device %d; this machine has %d, numbered from 0",
-                          wanted - 1, count);
-    *device = wanted - 1;
-    if (wanted == 0) RAPEL_CUDA_TRY(cudaGetDevice, device);
-    return RAPEL_OK;
-}
-
 } // namespace rapel
 
 // The shared layers report through this, and the message belongs in the library's buffer.
@@ -62,8 +39,9 @@ extern "C" void rapel_set_message(const char *format, ...) { // NOLINT(cert-dcl5
 
 extern "C" RAPEL_API const rapel_cuda_module *rapel_cuda_module_open(const char *version,
                                                                      void (*report)(const char *)) {
-    static const rapel_cuda_module module = {&rapel::backend_table, rapel::count_devices,
-                                             rapel::choose_device, rapel::describe_device};
+    static const rapel_cuda_module module = {&rapel::backend_table,  rapel::count_devices,
+                                             rapel::choose_device,   rapel::open_device,
+                                             rapel::describe_device, &rapel::device_tools};
     rapel::report = report;
     return std::strcmp(version, RAPEL_VERSION_TEXT) == 0 ? &module : nullptr;
 }

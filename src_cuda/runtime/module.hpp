@@ -1,12 +1,10 @@
 #pragma once
 
-#include "errors.hpp"
+#include "runtime/device.hpp"
 
 namespace rapel {
 
 extern const rapel_backend_table backend_table;
-
-// `wanted` is as in the options: zero for the current device, or its number plus one.
-rapel_status choose_device(int wanted, int *device);
+extern const rapel_device_tools device_tools;
 
 } // namespace rapel

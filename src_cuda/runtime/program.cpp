@@ -1,9 +1,9 @@
 // The back-end table of the device.
-#include "program.hpp"
+#include "runtime/program.hpp"
 
-#include "module.hpp"
-#include "../pointwise/pointwise.hpp"
-#include "executor.hpp"
+#include "pointwise/pointwise.hpp"
+#include "runtime/executor.hpp"
+#include "runtime/module.hpp"
 
 namespace rapel {
 namespace {
@@ -14,18 +14,36 @@ Program &unwrap(rapel_program *handle) {
 
 rapel_status compile_stages(Program &program, const rapel_schedule &schedule,
                             const rapel_target &target, rapel_arena *scratch) {
-    Builder builder = {*program.context, &program.arena, scratch,
-                       program.tables,   schedule.batch, target.with_cusparse};
+    Builder builder = {.context = *program.context,
+                       .arena = &program.arena,
+                       .scratch = scratch,
+                       .tables = program.tables,
+                       .members = schedule.batch,
+                       .with_cusparse = target.with_cusparse,
+                       .wanted_engine = target.transform_engine};
     RAPEL_NEW(program.stages, &program.arena, schedule.count);
     // The work array comes first, and the stages take turns with the rest.
     builder.take(schedule.member_strides.array[RAPEL_ARRAY_WORK],
                  builder.real_size() * schedule.batch);
     const int64_t work_bytes = program.workspace_bytes = builder.workspace_bytes;
-    for (int i = 0; i < schedule.count; i++) {
+    for (const rapel_stage *spec = schedule.stages; spec < schedule.stages + schedule.count;
+         spec++) {
+        Stage *stage = program.stages + program.stage_count;
+        if (program.stage_count > 0 && absorb(stage[-1], *spec)) continue;
         builder.workspace_bytes = work_bytes;
-        RAPEL_TRY(compile_stage(builder, schedule.stages[i], &program.stages[i]));
+        builder.strides = schedule.member_strides;
+        RAPEL_TRY(compile_stage(builder, *spec, stage));
+        program.stage_count++;
         program.workspace_bytes = rapel_max(program.workspace_bytes, builder.workspace_bytes);
     }
+    program.engine = builder.used_engine;
+    program.on_chip_failed = builder.on_chip_failed;
+    if (target.transform_engine == RAPEL_ON_CHIP && program.engine == RAPEL_CUFFT &&
+        !program.on_chip_failed)
+        return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
+                          "transform_engine: RAPEL_ON_CHIP takes grids of up to 32 KB, and uniform "
+                          "axes of 2^k or 3*2^k intervals from 32 to 4096, in RAPEL_FOURIER or 2-D "
+                          "RAPEL_FACR; RAPEL_TRANSFORM_AUTO takes this problem");
     program.stencil = schedule.stencil;
     return program.staged ? RAPEL_OK : upload_stencil(builder, program.stencil);
 }
@@ -39,6 +57,7 @@ rapel_status acquire_resources(Program &program, const rapel_target &target) {
     RAPEL_CUDA_TRY(cudaStreamSynchronize, nullptr);
     // Solves of the program that this one replaces may still be running.
     RAPEL_CUDA_TRY(cudaEventSynchronize, context.workspace_free);
+    context.is_idle = true;
     if (target.host_grid != nullptr) RAPEL_TRY(prepare_staging(program, *target.host_grid));
     if (!program.staged) RAPEL_TRY(grow_buffer(context, context.results, result_bytes, false));
     return grow_buffer(context, context.workspace,
@@ -63,17 +82,28 @@ rapel_status fill(Program &program, const rapel_schedule &schedule, const rapel_
     }
     DeviceScope scope;
     RAPEL_TRY(scope.enter(program.context->device));
-    program.stage_count = schedule.count;
     program.members = schedule.batch;
     program.strides = schedule.member_strides;
     program.reports_offset = schedule.reports_offset;
-    program.callers_workspace = target.callers_workspace;
     program.staged = target.host_grid != nullptr;
     rapel_arena scratch{};
     scratch.estimating = target.estimating;
     const rapel_status status = compile_stages(program, schedule, target, &scratch);
     rapel_arena_release(&scratch);
+    program.callers_workspace =
+        target.callers_workspace &&
+        (!target.workspace_is_sized || program.workspace_bytes <= target.sized_workspace_bytes);
     return status == RAPEL_OK ? acquire_resources(program, target) : status;
+}
+
+const char *path_of(const Program &program) {
+    static const char *const routes[] = {"paired_cufft", "real_cufft", "on_chip", "one_block"};
+    for (const Stage *stage = program.stages; stage < program.stages + program.stage_count; stage++)
+        if (stage->spec.kind == RAPEL_STAGE_DECOMPOSE)
+            return stage->spec.decomposition.is_facr2
+                       ? "facr2"
+                       : routes[static_cast<int>(stage->decomposition.route)];
+    return nullptr;
 }
 
 rapel_program_facts facts_of(const Program &program) {
@@ -86,6 +116,9 @@ rapel_program_facts facts_of(const Program &program) {
     facts.device_bytes = program.tables.bytes + context.workspace.bytes + context.results.bytes +
                          context.slots[0].device.bytes + context.slots[1].device.bytes;
     facts.workspace_bytes = program.workspace_bytes;
+    facts.transform_engine = program.engine;
+    facts.on_chip_failed = program.on_chip_failed;
+    facts.path = path_of(program);
     return facts;
 }
 
@@ -109,6 +142,8 @@ rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
 
 rapel_status check_pointer(int device, const void *pointer, const char *name, bool on_device) {
     cudaPointerAttributes attributes{};
+    DeviceScope scope;
+    RAPEL_TRY(scope.enter(device));
     RAPEL_CUDA_TRY(cudaPointerGetAttributes, &attributes, pointer);
     const bool is_device = attributes.type == cudaMemoryTypeDevice;
     if (attributes.type == cudaMemoryTypeManaged || (!is_device && !on_device)) return RAPEL_OK;
@@ -145,14 +180,17 @@ rapel_status inspect(rapel_program *handle, const rapel_call *call, Work work) {
     const Program &program = unwrap(handle);
     DeviceScope scope;
     RAPEL_TRY(scope.enter(program.context->device));
-    return work(Run{*program.context, static_cast<cudaStream_t>(call->stream), nullptr,
-                    call->arrays, program.strides, program.members});
+    return work(LaunchContext{.context = *program.context,
+                              .stream = static_cast<cudaStream_t>(call->stream),
+                              .arrays = call->arrays,
+                              .strides = program.strides,
+                              .members = program.members});
 }
 
 rapel_status apply(rapel_program *handle, double lambda, const rapel_walls *walls,
                    const rapel_call *call) {
     unwrap(handle).stencil.lambda = lambda;
-    return inspect(handle, call, [&](Run run) {
+    return inspect(handle, call, [&](LaunchContext run) {
         RAPEL_TRY(apply_stencil(run, unwrap(handle).stencil));
         for (const void *&data : run.arrays.boundary) data = nullptr;
         return write_walls(run, *walls);
@@ -160,18 +198,19 @@ rapel_status apply(rapel_program *handle, double lambda, const rapel_walls *wall
 }
 
 rapel_status measure(rapel_program *handle, double lambda, const rapel_call *call, int64_t member,
-                     double offset, rapel_residual_sums *sums) {
+                     rapel_residual_scale scale, rapel_residual_sums *sums) {
     unwrap(handle).stencil.lambda = lambda;
-    return inspect(handle, call, [&](Run run) {
+    return inspect(handle, call, [&](LaunchContext run) {
         run.arrays = rapel_member_arrays(&run.arrays, &run.strides, member, run.context.precision);
-        return measure_residual(run, unwrap(handle).stencil, offset, sums);
+        return measure_residual(run, unwrap(handle).stencil, scale, sums);
     });
 }
 
 rapel_status find_first_not_finite(rapel_program *handle, const rapel_view *view, const void *data,
                                    const rapel_call *call, int64_t *found) {
-    return inspect(handle, call,
-                   [&](const Run &run) { return find_not_finite(run, *view, data, found); });
+    return inspect(handle, call, [&](const LaunchContext &run) {
+        return find_not_finite(run, *view, data, found);
+    });
 }
 
 rapel_status wait(int device, void *stream) {
@@ -181,7 +220,7 @@ rapel_status wait(int device, void *stream) {
     return RAPEL_OK;
 }
 
-rapel_status enqueue_stages(const Program &program, const Run &run) {
+rapel_status enqueue_stages(const Program &program, const LaunchContext &run) {
     if (run.arrays.offset != nullptr && !program.reports_offset)
         RAPEL_CUDA_TRY(cudaMemsetAsync, run.arrays.offset, 0,
                        run.members * rapel_real_size(run.context.precision), run.stream);
@@ -194,12 +233,13 @@ rapel_status enqueue_stages(const Program &program, const Run &run) {
 rapel_status enqueue_solve(const Program &program, const rapel_arrays &arrays, cudaStream_t stream,
                            void *workspace) {
     Context &context = *program.context;
-    Run run = {context,
-               stream,
-               program.callers_workspace ? static_cast<char *>(workspace) : context.workspace.data,
-               arrays,
-               program.strides,
-               program.members};
+    LaunchContext run = {.context = context,
+                         .stream = stream,
+                         .workspace = program.callers_workspace ? static_cast<char *>(workspace)
+                                                                : context.workspace.data,
+                         .arrays = arrays,
+                         .strides = program.strides,
+                         .members = program.members};
     run.arrays.array[RAPEL_ARRAY_WORK] = run.workspace;
     bool capturing = false;
     RAPEL_TRY(await_workspace(context, stream, &capturing));
@@ -209,8 +249,15 @@ rapel_status enqueue_solve(const Program &program, const rapel_arrays &arrays, c
     return status != RAPEL_OK ? status : checked(recorded, "cudaEventRecord");
 }
 
-const rapel_backend_table backend_table = {
-    estimate_cost, compile, check_pointer,         solve, destroy,
-    apply,         measure, find_first_not_finite, wait,  &store_table};
+const rapel_backend_table backend_table = {.cost = estimate_cost,
+                                           .compile = compile,
+                                           .check_pointer = check_pointer,
+                                           .solve = solve,
+                                           .destroy = destroy,
+                                           .apply = apply,
+                                           .measure = measure,
+                                           .find_not_finite = find_first_not_finite,
+                                           .wait = wait,
+                                           .executor = &executor_table};
 
 } // namespace rapel

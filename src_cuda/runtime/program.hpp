@@ -1,6 +1,7 @@
+// A schedule, compiled for the device.
 #pragma once
 
-#include "stages.hpp"
+#include "runtime/stages.hpp"
 
 namespace rapel {
 
@@ -18,7 +19,8 @@ struct Program {
     int stage_count;
     int64_t members, workspace_bytes;
     rapel_member_strides strides;
-    bool reports_offset, callers_workspace, staged;
+    rapel_transform_engine engine;
+    bool reports_offset, callers_workspace, staged, on_chip_failed;
     Staging staging;
     rapel_stencil stencil;
 };

@@ -1,6 +1,6 @@
 // Host arrays go through pinned buffers, a few members at a time. With two slots, each on a stream
 // of its own, one slot's copies run while the other's members are being solved.
-#include "program.hpp"
+#include "runtime/program.hpp"
 
 #include <cstring>
 
@@ -11,11 +11,12 @@ rapel_status send(const Program &program, const rapel_call &call, const StagingS
                   int64_t first) {
     const Staging &staging = program.staging;
     const int64_t size = rapel_real_size(program.context->precision);
-    for (int64_t i = 0; i < program.members; i++)
-        rapel_pack(&staging.host, rapel_grid_memory_order(&staging.host),
-                   program.context->precision, RAPEL_ARRAY_F, first + i,
-                   call.arrays.array[RAPEL_ARRAY_F],
+    for (int64_t i = 0; i < program.members; i++) {
+        const rapel_packing which = {&staging.host, rapel_grid_memory_order(&staging.host),
+                                     program.context->precision, RAPEL_ARRAY_F, first + i};
+        rapel_pack(&which, call.arrays.array[RAPEL_ARRAY_F],
                    slot.pinned.data + i * rapel_grid_points(&staging.host) * size);
+    }
     RAPEL_CUDA_TRY(cudaMemcpyAsync, slot.device.data, slot.pinned.data, staging.offset_at,
                    cudaMemcpyHostToDevice, slot.stream);
     rapel_arrays arrays = {
@@ -42,11 +43,12 @@ rapel_status receive(const Program &program, const rapel_call &call, const Stagi
     const int64_t size = rapel_real_size(program.context->precision);
     RAPEL_CUDA_TRY(cudaStreamSynchronize, slot.stream);
     const rapel_grid &host = program.staging.host;
-    for (int64_t i = 0; i < program.members; i++)
-        rapel_unpack(&host, rapel_grid_memory_order(&host), program.context->precision,
-                     RAPEL_ARRAY_U, first + i,
-                     slot.pinned.data + i * rapel_grid_points(&host) * size,
+    for (int64_t i = 0; i < program.members; i++) {
+        const rapel_packing which = {&host, rapel_grid_memory_order(&host),
+                                     program.context->precision, RAPEL_ARRAY_U, first + i};
+        rapel_unpack(&which, slot.pinned.data + i * rapel_grid_points(&host) * size,
                      call.arrays.array[RAPEL_ARRAY_U]);
+    }
     if (call.arrays.offset != nullptr)
         std::memcpy(static_cast<char *>(call.arrays.offset) + first * size,
                     slot.pinned.data + program.staging.offset_at, program.members * size);
@@ -82,7 +84,7 @@ rapel_status prepare_staging(Program &program, const rapel_grid &host) {
     staging.bytes = staging.offset_at + member_bytes;
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
         staging.side_at[data] = staging.bytes;
-        if (!rapel_line_is_ring(&host.axis[data / 2].line))
+        if (!rapel_line_is_periodic(&host.axis[data / 2].line))
             staging.bytes += program.strides.boundary[data] * member_bytes;
     }
     for (int i = 0; i < (host.batch > program.members ? 2 : 1); i++) {

@@ -7,7 +7,7 @@
 
 #define require_cuda(call) require((call) == cudaSuccess, "%s failed", #call)
 
-enum { SAMPLE_PLANS = 11, ITERATED_SAMPLE = SAMPLE_PLANS };
+enum { SAMPLE_PLANS = 14, ITERATED_SAMPLE = SAMPLE_PLANS };
 
 /* Between them they use every method and library. Sets the variant's method and engine. All are
  * direct, but for the one after the last. */
@@ -24,4 +24,6 @@ void require_solved(trial *run);
 int run_streams(void);
 int run_memory_kinds(void);
 int run_engines(void);
+int run_routes(void);
 int run_failures(void);
+int run_hardware(void);

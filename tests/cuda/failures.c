@@ -105,7 +105,6 @@ static rapel_status plan_sample_and_destroy(void *sample) {
 static void every_kind_of_plan_fails_cleanly_and_solves_without_allocating(void **state) {
     (void)state;
     static double u[SAMPLE_VALUES];
-    if (variant.precision != RAPEL_F64) skip();
     for (int which = 0; which < SAMPLE_KINDS; which++) {
         sample_kind sample = sample_of_kind(which, RAPEL_CUDA);
         rapel_plan *plan = NULL;
@@ -137,50 +136,16 @@ static void a_failed_change_of_lambda_leaves_the_plan_working(void **state) {
     free_fields(&input);
 }
 
-static rapel_backend automatic_backend(int64_t n) {
-    const rapel_problem problem = {2, {axis_of(NN, n, 1), axis_of(NN, n, 1)}};
-    rapel_plan *plan = NULL;
-    rapel_plan_info info;
-    require_ok(rapel_plan_create(&plan, &problem, &(rapel_options){.threads = 1}));
-    require_ok(rapel_plan_get_info(plan, &info));
-    rapel_plan_destroy(plan);
-    return info.backend;
-}
-
-static void host_arrays_go_to_a_device_only_if_it_pays_and_works(void **state) {
-    (void)state;
-    const rapel_problem problem = {2, {axis_of(NN, 1031, 1), axis_of(NN, 1031, 1)}};
-    rapel_plan *plan = NULL;
-    assert_int_equal(automatic_backend(64), RAPEL_CPU);
-    assert_int_equal(automatic_backend(1031), RAPEL_CUDA);
-
-    emulator_set_memory(1 << 20);
-    require_error(rapel_plan_create(&plan, &problem, &variant), RAPEL_ERROR_MEMORY,
-                  "out of memory");
-    assert_int_equal(automatic_backend(1031), RAPEL_CPU);
-    emulator_set_memory(INT64_C(4) << 30);
-
-    for (int has_driver = 0; has_driver < 2; has_driver++) {
-        emulator_set_devices(0, has_driver);
-        assert_int_equal(rapel_device_count(), 0);
-        require_error(rapel_plan_create(&plan, &problem, &variant), RAPEL_ERROR_NO_DEVICE,
-                      has_driver ? "no CUDA-capable" : "driver");
-        assert_int_equal(automatic_backend(1031), RAPEL_CPU);
-    }
-    emulator_set_devices(2, true);
-    assert_string_equal(emulator_take_fault(), "");
-}
-
 int run_failures(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(a_device_solve_only_enqueues, restore_variant),
         cmocka_unit_test_teardown(staged_copies_overlap_the_solves, restore_variant),
         cmocka_unit_test_teardown(each_call_fails_in_turn_and_nothing_leaks, restore_variant),
-        cmocka_unit_test(every_kind_of_plan_fails_cleanly_and_solves_without_allocating),
         cmocka_unit_test_teardown(a_failed_change_of_lambda_leaves_the_plan_working,
                                   restore_variant),
-        cmocka_unit_test_teardown(host_arrays_go_to_a_device_only_if_it_pays_and_works,
-                                  restore_variant),
     };
-    return cmocka_run_group_tests_name("failures", tests, NULL, NULL);
+    const struct CMUnitTest in_double[] = {
+        cmocka_unit_test(every_kind_of_plan_fails_cleanly_and_solves_without_allocating)};
+    return cmocka_run_group_tests_name("failures", tests, NULL, NULL) +
+           (variant.precision == RAPEL_F64 ? cmocka_run_group_tests(in_double, NULL, NULL) : 0);
 }

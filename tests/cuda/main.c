@@ -2,7 +2,7 @@
 
 static rapel_options initial;
 
-enum { BOX_SAMPLES = 9 };
+enum { BOX_SAMPLES = 12 };
 
 static fields sample_region(int which) {
     variant.method = RAPEL_METHOD_AUTO;
@@ -17,8 +17,9 @@ static fields sample_region(int which) {
 fields sample_plan(int which) {
     if (which >= BOX_SAMPLES) return sample_region(which);
     static const rapel_method methods[BOX_SAMPLES] = {
-        RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN, RAPEL_BUNEMAN_COMPACT,
-        RAPEL_FACR,    RAPEL_FOURIER, RAPEL_FOURIER, RAPEL_BUNEMAN};
+        RAPEL_FOURIER,         RAPEL_FOURIER,     RAPEL_FOURIER, RAPEL_BUNEMAN,
+        RAPEL_BUNEMAN_COMPACT, RAPEL_FACR,        RAPEL_FOURIER, RAPEL_FOURIER,
+        RAPEL_METHOD_AUTO,     RAPEL_METHOD_AUTO, RAPEL_FOURIER, RAPEL_BUNEMAN};
     const rapel_axis robin = {5, 0, 5, .boundary = {RAPEL_ROBIN}, .robin = {{1, 1}}};
     const rapel_axis radius = {4, 0, 2, .boundary = {RAPEL_POLE}};
     const rapel_problem problems[BOX_SAMPLES] = {
@@ -30,6 +31,9 @@ fields sample_plan(int which) {
         {2, {axis_of(NN, 9, 9), axis_of(DN, 13, 13)}, .lambda = -1},
         {2, {robin, robin}},
         {3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL},
+        {2, {axis_of(NN, 6, 6), axis_of(NN, 7, 7)}},
+        {2, {axis_of(NODES_DD, 33, 32), axis_of(DN, 3, 3)}, .lambda = 1.3},
+        {2, {axis_of(PP, 8, 8), axis_of(PP, 6, 6)}},
         {2, {axis_of(PP, 6, 6), axis_of(NN, 7, 7)}}};
     variant.method = methods[which];
     variant.tridiagonal_solver = which == BOX_SAMPLES - 1 ? RAPEL_CUSPARSE : RAPEL_TRIDIAGONAL_AUTO;
@@ -64,11 +68,13 @@ void require_solved(trial *run) {
 int main(int count, char **words) {
     variant.backend = RAPEL_CUDA;
     variant.memory = RAPEL_DEVICE;
-    choose_variant(count - 1, words + 1);
+    const bool only_routes = count > 1 && strcmp(words[1], "routes") == 0;
+    choose_variant(count - 1 - only_routes, words + 1 + only_routes);
     initial = variant;
+    if (only_routes) return run_routes() > 0;
     int failures = run_streams() + run_memory_kinds() + run_engines();
 #ifdef RAPEL_EMULATED
-    failures += run_failures();
+    failures += run_failures() + run_hardware();
 #endif
     return failures > 0;
 }

@@ -59,8 +59,9 @@ static void the_caller_can_supply_the_workspace(void **state) {
         run.options.callers_workspace = 0;
         require_ok(rapel_plan_estimate(&owning, &input.problem, &run.options));
         assert_int_equal(owning.device_bytes, info.device_bytes + info.workspace_bytes);
-        char *workspace = device_allocate(info.workspace_bytes);
-        for (int misaligned = 0; misaligned < 2; misaligned++) {
+        char *workspace = info.workspace_bytes > 0 ? device_allocate(info.workspace_bytes) : NULL;
+        require(workspace || info.transform_engine == RAPEL_ON_CHIP, "no workspace");
+        for (int misaligned = 0; misaligned < 2 && workspace; misaligned++) {
             run.args.workspace = misaligned ? workspace + 8 : NULL;
             require_error(rapel_solve(run.plan, array_pointer(&run.f), trial_u(&run), &run.args),
                           RAPEL_ERROR_ARGUMENT, "workspace");
@@ -70,6 +71,26 @@ static void the_caller_can_supply_the_workspace(void **state) {
         require_solved(&run);
         end_trial(&run);
         device_free(workspace);
+        free_fields(&input);
+    }
+}
+
+/* An indefinite problem needs room for its fallback modes. */
+static void a_new_lambda_never_outgrows_the_callers_workspace(void **state) {
+    (void)state;
+    variant.callers_workspace = 1;
+    for (variant.method = RAPEL_METHOD_AUTO; variant.method <= RAPEL_FOURIER; variant.method++) {
+        fields input = random_fields(
+            &(rapel_problem){2, {axis_of(DD, 12, 12), axis_of(NN, 20, 20)}}, 1, false, 1);
+        trial run = begin_trial(&input, (usage){0});
+        const size_t bytes = info_of(&run).workspace_bytes;
+        run.args.workspace = bytes > 0 ? device_allocate(bytes) : NULL;
+        require_ok(rapel_plan_set_lambda(run.plan, input.problem.lambda = 1.3));
+        assert_true(info_of(&run).workspace_bytes > bytes);
+        enqueue_trial(&run, NULL);
+        require_solved(&run);
+        end_trial(&run);
+        device_free(run.args.workspace);
         free_fields(&input);
     }
 }
@@ -84,7 +105,7 @@ static void a_plan_keeps_to_its_device(void **state) {
     require_error(rapel_device_get_info(count, &device), RAPEL_ERROR_NO_DEVICE, "device");
     variant.device = RAPEL_DEVICE_NUMBER(count);
     require_error(rapel_plan_create(&plan, &square, &variant), RAPEL_ERROR_NO_DEVICE, "device");
-    if (count < 2) skip();
+    if (count < 2) skip_for_lack_of_gpu("this test needs two CUDA devices");
 
     fields input = sample_plan(2);
     variant.device = RAPEL_DEVICE_NUMBER(1);
@@ -128,6 +149,8 @@ int run_memory_kinds(void) {
         cmocka_unit_test_teardown(the_wrong_kind_of_pointer_is_named, restore_variant),
         cmocka_unit_test_teardown(managed_memory_serves_both_kinds_of_plan, restore_variant),
         cmocka_unit_test_teardown(the_caller_can_supply_the_workspace, restore_variant),
+        cmocka_unit_test_teardown(a_new_lambda_never_outgrows_the_callers_workspace,
+                                  restore_variant),
         cmocka_unit_test_teardown(a_plan_keeps_to_its_device, restore_variant),
         cmocka_unit_test_teardown(a_host_batch_is_staged_in_place, restore_variant),
     };

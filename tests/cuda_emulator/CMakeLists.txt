@@ -1,16 +1,18 @@
 # Runs src_cuda on the CPU, against NVIDIA's own headers. Never installed.
 
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
+find_library(FFTW_FLOAT_LIBRARY fftw3f REQUIRED)
 find_library(LAPACK_LIBRARY lapack REQUIRED)
 
 add_library(cuda_emulator SHARED
-  checker.cpp control.cpp counter.cpp cublas.cpp cufft.cpp cusparse.cpp memory.cpp runtime.cpp
-  streams.cpp threads.cpp)
+  banks.cpp checker.cpp control.cpp counter.cpp cublas.cpp cufft.cpp cusparse.cpp memory.cpp
+  ordering.cpp runtime.cpp streams.cpp threads.cpp)
 rapel_configure_target(cuda_emulator)
 target_include_directories(cuda_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_include_directories(cuda_emulator INTERFACE .)
 target_compile_definitions(cuda_emulator INTERFACE RAPEL_EMULATED)
-target_link_libraries(cuda_emulator PRIVATE ${BOOST_CONTEXT_LIBRARY} ${FFTW_LIBRARY} ${LAPACK_LIBRARY})
+target_link_libraries(cuda_emulator PRIVATE
+  ${BOOST_CONTEXT_LIBRARY} ${FFTW_LIBRARY} ${FFTW_FLOAT_LIBRARY} ${LAPACK_LIBRARY})
 # Calls within the emulator must not reach the modules' instrumented copies of library templates.
 target_link_options(cuda_emulator PRIVATE -Wl,-Bsymbolic-functions)
 
@@ -33,12 +35,13 @@ set(modules emulated)
 # The checker borrows GCC's instrumentation for threads, which excludes the other sanitizers.
 if(RAPEL_CUDA_CHECKER AND NOT RAPEL_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   list(APPEND modules checked)
-elseif(NOT RAPEL_SANITIZE)
-  rapel_skip("the CUDA race checker and counts" "they are slow and need GCC; ./dev check runs them")
+elseif(RAPEL_CUDA_CHECKER)
+  rapel_skip("the CUDA race checker and counts" "they need GCC, without other sanitizers")
 endif()
 foreach(kind ${modules})
   add_library(rapel_cuda_${kind} MODULE ${cuda_sources} $<TARGET_OBJECTS:rapel_foundation>)
   rapel_configure_library(rapel_cuda_${kind})
+  target_include_directories(rapel_cuda_${kind} PRIVATE ${PROJECT_SOURCE_DIR}/src_cuda)
   rapel_emulate(rapel_cuda_${kind})
   target_link_options(rapel_cuda_${kind} PRIVATE -Wl,--wrap=malloc)
 endforeach()

@@ -10,7 +10,7 @@ namespace emulator {
 namespace {
 
 std::vector<Cell> &shared_cells() {
-    static auto *const cells = new std::vector<Cell>((48 << 10) / 4);
+    static auto *const cells = new std::vector<Cell>(most_shared_bytes / 4);
     return *cells;
 }
 
@@ -56,19 +56,22 @@ bool in_other_block(uint32_t thread) {
     return thread / running.block_threads != running.thread / running.block_threads;
 }
 
-// Only a barrier of their common block orders two threads.
+// A barrier of their common block orders two threads, and so does acquiring the other's block.
 bool is_unordered(uint32_t thread, uint16_t epoch) {
-    return thread != running.thread && (epoch == running.epoch || in_other_block(thread));
+    if (in_other_block(thread)) return thread / running.block_threads >= acquired_blocks();
+    return thread != running.thread && epoch == running.epoch;
 }
 
 void check_cell(Cell &cell, uint32_t stamp, bool initialised, bool write) {
     if (cell.write_stamp == stamp && is_unordered(cell.writer, cell.write_epoch))
         return report("race: an access after another thread's write");
     const bool was_read = cell.read_stamp == stamp;
-    const bool read_just_now = was_read && cell.read_epoch == running.epoch;
+    const bool read_just_now =
+        was_read && cell.read_epoch == running.epoch && !in_other_block(cell.reader);
     if (write) {
-        if (was_read && (cell.read_by_blocks || is_unordered(cell.reader, cell.read_epoch) ||
-                         (read_just_now && cell.read_by_threads)))
+        if (was_read &&
+            (cell.earlier_readers > acquired_blocks() ||
+             is_unordered(cell.reader, cell.read_epoch) || (read_just_now && cell.read_by_threads)))
             return report("race: a write after another thread's read");
         cell.write_stamp = stamp;
         cell.writer = running.thread;
@@ -78,8 +81,9 @@ void check_cell(Cell &cell, uint32_t stamp, bool initialised, bool write) {
     }
     if (!initialised) return report("uninitialised read");
     const bool by_another = was_read && cell.reader != running.thread;
-    cell.read_by_blocks =
-        was_read && (cell.read_by_blocks || (by_another && in_other_block(cell.reader)));
+    if (!was_read) cell.earlier_readers = 0;
+    if (by_another && in_other_block(cell.reader))
+        cell.earlier_readers = cell.reader / running.block_threads + 1;
     cell.read_by_threads = read_just_now && (cell.read_by_threads || by_another);
     cell.read_stamp = stamp;
     cell.reader = running.thread;
@@ -111,19 +115,23 @@ Allocation *recent_allocation(const void *pointer, size_t bytes) {
     return found;
 }
 
-__attribute__((noinline)) void check_access(const void *pointer, size_t bytes, size_t alignment,
-                                            bool write) {
+__attribute__((noinline)) void check_access(const void *site, const void *pointer, size_t bytes,
+                                            size_t alignment, bool write) {
     const auto address = reinterpret_cast<uintptr_t>(pointer);
     if (!write && is_read_only(address)) return;
     if (address % alignment != 0) return report("misaligned access");
-    if (is_within(address, shared_memory(), 64 << 10) && !is_in_device_range(pointer))
-        return check_shared(address - reinterpret_cast<uintptr_t>(shared_memory()), bytes, write);
+    if (is_within(address, shared_memory(), most_shared_bytes + shared_red_zone)) {
+        const size_t offset = address - reinterpret_cast<uintptr_t>(shared_memory());
+        if (state().counting) count_shared_access(site, offset, bytes, write);
+        return check_shared(offset, bytes, write);
+    }
     Allocation *allocation = recent_allocation(pointer, bytes);
     if (allocation == nullptr || allocation->type == cudaMemoryTypeHost) {
         if (is_in_device_range(pointer)) return report("out of bounds");
         if (write || !is_constant(address)) report("host pointer");
         return;
     }
+    running.last_access_epoch = running.epoch;
     const size_t offset = address - reinterpret_cast<uintptr_t>(allocation->start);
     for (size_t i = offset / 4;
          i < (offset + bytes + 3) / 4 && in_kernel && !allocation->cells.empty(); i++)
@@ -132,10 +140,12 @@ __attribute__((noinline)) void check_access(const void *pointer, size_t bytes, s
     if (state().counting) count_access(*allocation, offset, bytes, write);
 }
 
-inline void on_access(const void *pointer, size_t bytes, size_t alignment, bool write) {
+// Inlined into a hook, whose caller is the place in the kernel.
+__attribute__((always_inline)) inline void on_access(const void *pointer, size_t bytes,
+                                                     size_t alignment, bool write) {
     if (in_kernel &&
         !is_within(reinterpret_cast<uintptr_t>(pointer), running.stacks, running.stack_bytes))
-        check_access(pointer, bytes, alignment, write);
+        check_access(__builtin_return_address(0), pointer, bytes, alignment, write);
 }
 
 } // namespace

@@ -1,5 +1,8 @@
 #include "emulator.hpp"
 
+#include <dlfcn.h>
+#include <sanitizer/lsan_interface.h>
+
 #include <cstdio>
 #include <cstdlib>
 
@@ -14,9 +17,18 @@ State &state() {
     return *instance;
 }
 
-int &current_device() {
-    static thread_local int device = 0;
+int &context_device() {
+    static thread_local int device = -1;
     return device;
+}
+
+int current_device() {
+    if (context_device() < 0) cudaSetDevice(0);
+    return context_device();
+}
+
+void require_runtime(const char *call) {
+    if (state().unloading) fault(std::string(call) + " after the runtime has been unloaded");
 }
 
 bool injected_failure() {
@@ -44,6 +56,58 @@ using emulator::state;
 void emulator_set_devices(int count, bool has_driver) {
     state().devices = count;
     state().has_driver = has_driver;
+}
+
+void emulator_set_kernel_error(int error) {
+    state().kernel_error = static_cast<cudaError_t>(error);
+}
+
+void emulator_reset_contexts() {
+    state().contexts = 0;
+    state().loaded_kernels.clear();
+    state().opted_shared_bytes.clear();
+    emulator::context_device() = -1;
+}
+
+unsigned emulator_get_contexts() {
+    return state().contexts;
+}
+
+void emulator_set_unloading(bool unloading) {
+    state().unloading = unloading;
+}
+
+void emulator_expect_leaks([[maybe_unused]] bool expected) {
+#ifdef __SANITIZE_ADDRESS__
+    (expected ? __lsan_disable : __lsan_enable)();
+#endif
+}
+
+void emulator_set_sparse_buffer(int64_t bytes) {
+    state().sparse_buffer = bytes;
+}
+
+void emulator_break_kernel(const char *name) {
+    state().broken_kernel = name;
+}
+
+void emulator_count_kernels(int *loaded, int *never_launched) {
+    *loaded = *never_launched = 0;
+    for (const auto &[device, kernel] : state().loaded_kernels) {
+        Dl_info module{};
+        ++*loaded;
+        if (state().launched_kernels.count(kernel) > 0) continue;
+        ++*never_launched;
+        dladdr(kernel, &module);
+        (void)std::fprintf(stderr, "never launched: addr2line -Cfe %s %#tx\n", module.dli_fname,
+                           static_cast<const char *>(kernel) -
+                               static_cast<const char *>(module.dli_fbase));
+    }
+}
+
+void emulator_set_shared_limit(int bytes) {
+    state().shared_limit = bytes;
+    state().opted_shared_bytes.clear();
 }
 
 void emulator_set_memory(int64_t bytes) {

@@ -78,6 +78,7 @@ cublasStatus_t cublasCreate(cublasHandle_t *handle) {
 }
 
 cublasStatus_t cublasDestroy(cublasHandle_t handle) {
+    require_runtime("cublasDestroy");
     const Lock lock(state().lock);
     delete handle;
     state().statistics.resources--;

@@ -76,42 +76,68 @@ Layout layout_of(std::vector<long long> lengths, bool halved, const long long *e
     return packed;
 }
 
+template <typename Real>
+Real *for_fftw(Real *values) {
+    return values;
+}
+
+template <typename Real>
+auto for_fftw(std::complex<Real> *values) {
+    return reinterpret_cast<Real(*)[2]>(values);
+}
+
+// In place, each real row must lie where its complex one does.
+bool lie_together(const Layout &real, const Layout &complex) {
+    return real.stride == 1 && complex.stride == 1 && real.distance == 2 * complex.distance &&
+           real.stored.back() == 2 * complex.stored.back();
+}
+
+// Packed arrays, one after another. A float transform is computed in float.
+template <typename In, typename Out>
+void run_fftw(const std::vector<int> &lengths, int batch, std::vector<In> &from,
+              std::vector<Out> &to, int direction) {
+    const int rank = static_cast<int>(lengths.size());
+    const int from_size = static_cast<int>(from.size()) / batch;
+    const int to_size = static_cast<int>(to.size()) / batch;
+    const auto run = [&](auto make, auto execute, auto destroy, auto... last) {
+        auto plan = make(rank, lengths.data(), batch, for_fftw(from.data()), nullptr, 1, from_size,
+                         for_fftw(to.data()), nullptr, 1, to_size, last..., FFTW_ESTIMATE);
+        execute(plan);
+        destroy(plan);
+    };
+    if constexpr (std::is_same_v<In, float>)
+        run(fftwf_plan_many_dft_r2c, fftwf_execute, fftwf_destroy_plan);
+    else if constexpr (std::is_same_v<Out, float>)
+        run(fftwf_plan_many_dft_c2r, fftwf_execute, fftwf_destroy_plan);
+    else if constexpr (std::is_same_v<In, std::complex<float>>)
+        run(fftwf_plan_many_dft, fftwf_execute, fftwf_destroy_plan, direction);
+    else if constexpr (std::is_same_v<In, double>)
+        run(fftw_plan_many_dft_r2c, fftw_execute, fftw_destroy_plan);
+    else if constexpr (std::is_same_v<Out, double>)
+        run(fftw_plan_many_dft_c2r, fftw_execute, fftw_destroy_plan);
+    else
+        run(fftw_plan_many_dft, fftw_execute, fftw_destroy_plan, direction);
+}
+
 template <typename In, typename Out>
 void transform(const Plan &plan, In *in, Out *out, int direction) {
-    constexpr bool real_in = std::is_floating_point_v<In>;
     constexpr bool real_out = std::is_floating_point_v<Out>;
-    std::vector<std::conditional_t<real_in, double, std::complex<double>>> from;
-    std::vector<std::conditional_t<real_out, double, std::complex<double>>> to(plan.out.count());
+    std::vector<In> from;
+    std::vector<Out> to(plan.out.count());
     from.reserve(plan.in.count());
     plan.in.walk([&](long long place) { from.push_back(in[place]); });
     if (plan.in.count() == plan.in.extent())
         require_initialised(in, plan.in.count() * sizeof(In), "cuFFT");
-    const int rank = static_cast<int>(plan.lengths.size());
-    const int batch = static_cast<int>(plan.in.batch);
-    const int from_size = static_cast<int>(from.size()) / batch;
-    const int to_size = static_cast<int>(to.size()) / batch;
-    auto *complex_from = reinterpret_cast<fftw_complex *>(from.data());
-    auto *complex_to = reinterpret_cast<fftw_complex *>(to.data());
-    fftw_plan fftw = nullptr;
-    if constexpr (real_in)
-        fftw = fftw_plan_many_dft_r2c(rank, plan.lengths.data(), batch, from.data(), nullptr, 1,
-                                      from_size, complex_to, nullptr, 1, to_size, FFTW_ESTIMATE);
-    else if constexpr (real_out)
-        fftw = fftw_plan_many_dft_c2r(rank, plan.lengths.data(), batch, complex_from, nullptr, 1,
-                                      from_size, to.data(), nullptr, 1, to_size, FFTW_ESTIMATE);
-    else
-        fftw = fftw_plan_many_dft(rank, plan.lengths.data(), batch, complex_from, nullptr, 1,
-                                  from_size, complex_to, nullptr, 1, to_size, direction,
-                                  FFTW_ESTIMATE);
-    fftw_execute(fftw);
-    fftw_destroy_plan(fftw);
-    if (real_out) spoil(in, plan.in.extent() * sizeof(In));
+    run_fftw(plan.lengths, static_cast<int>(plan.in.batch), from, to, direction);
+    // Only a packed real input is known to be left as it is.
+    if (real_out || (std::is_floating_point_v<In> && plan.in.count() != plan.in.extent()))
+        spoil(in, plan.in.extent() * sizeof(In));
     if (!plan.owns_work) spoil(plan.work, plan.work_bytes);
     size_t next = 0;
-    plan.out.walk([&](long long place) { out[place] = static_cast<Out>(to[next++]); });
+    plan.out.walk([&](long long place) { out[place] = to[next++]; });
     mark_initialised(out, plan.out.extent() * sizeof(Out), true);
     emulator_launch counts{};
-    counts.fft_axes = rank;
+    counts.fft_axes = static_cast<int>(plan.lengths.size());
     counts.bytes_read = plan.in.count() * static_cast<int64_t>(sizeof(In));
     counts.bytes_written = plan.out.count() * static_cast<int64_t>(sizeof(Out));
     record_launch("cuFFT", counts);
@@ -126,7 +152,8 @@ cufftResult execute(cufftHandle handle, cufftType type, void *in, void *out, int
         if ((reinterpret_cast<uintptr_t>(in) | reinterpret_cast<uintptr_t>(out)) % alignment != 0 ||
             !is_on_device(in, plan.in.extent() * sizeof(In)) ||
             !is_on_device(out, plan.out.extent() * sizeof(Out)) ||
-            (in == out && sizeof(In) != sizeof(Out)))
+            (in == out && sizeof(In) < sizeof(Out) && !lie_together(plan.in, plan.out)) ||
+            (in == out && sizeof(In) > sizeof(Out) && !lie_together(plan.out, plan.in)))
             return CUFFT_INVALID_VALUE;
         if (!plan.owns_work && !is_on_device(plan.work, plan.work_bytes)) return CUFFT_NO_WORKSPACE;
         const auto work = [=] {
@@ -152,6 +179,7 @@ cufftResult cufftCreate(cufftHandle *handle) {
 
 cufftResult cufftDestroy(cufftHandle handle) {
     const Lock lock(state().lock);
+    require_runtime("cufftDestroy");
     if (plans().erase(handle) == 0) fault("cufftDestroy of no plan");
     state().statistics.resources--;
     return CUFFT_SUCCESS;
@@ -175,10 +203,10 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, long long *n, long
         plan.made = true;
         plan.type = type;
         plan.lengths.assign(n, n + rank);
-        plan.in =
-            layout_of({n, n + rank}, type == CUFFT_Z2D, in_embed, in_stride, in_distance, batch);
-        plan.out =
-            layout_of({n, n + rank}, type == CUFFT_D2Z, out_embed, out_stride, out_distance, batch);
+        plan.in = layout_of({n, n + rank}, type == CUFFT_Z2D || type == CUFFT_C2R, in_embed,
+                            in_stride, in_distance, batch);
+        plan.out = layout_of({n, n + rank}, type == CUFFT_D2Z || type == CUFFT_R2C, out_embed,
+                             out_stride, out_distance, batch);
         *work_bytes = plan.work_bytes = 8 * n[0] * n[rank - 1] / (rank == 1 ? n[0] : 1);
         state().statistics.allocations++;
         return CUFFT_SUCCESS;
@@ -207,6 +235,14 @@ cufftResult cufftExecZ2Z(cufftHandle handle, cufftDoubleComplex *in, cufftDouble
                          int direction) {
     return execute<std::complex<double>, std::complex<double>>(handle, CUFFT_Z2Z, in, out,
                                                                direction);
+}
+
+cufftResult cufftExecR2C(cufftHandle handle, cufftReal *in, cufftComplex *out) {
+    return execute<float, std::complex<float>>(handle, CUFFT_R2C, in, out, CUFFT_FORWARD);
+}
+
+cufftResult cufftExecC2R(cufftHandle handle, cufftComplex *in, cufftReal *out) {
+    return execute<std::complex<float>, float>(handle, CUFFT_C2R, in, out, CUFFT_INVERSE);
 }
 
 cufftResult cufftExecD2Z(cufftHandle handle, cufftDoubleReal *in, cufftDoubleComplex *out) {

@@ -1,8 +1,11 @@
-// cuSPARSE's tridiagonal solvers: LAPACK where they pivot, and a plain sweep where they do not.
+// cuSPARSE's tridiagonal solvers. gtsv2 is the SPIKE method, which pivots only within partitions;
+// the batched one is a plain sweep. Neither reports a singular system.
 #include "emulator.hpp"
 
 #include <cusparse.h>
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 
 extern "C" void dgtsv_(const int *n, const int *columns, double *lower, double *diagonal,
@@ -25,14 +28,54 @@ struct Systems {
     Number *values;
     bool share_matrix;
 
-    size_t buffer_bytes() const { return sizeof(Number) * (rows + count); }
+    // As much as the real library's most, in releases 12.9 and 13.0.
+    size_t buffer_bytes() const {
+        return sizeof(Number) * rows * (share_matrix ? 6 + std::min(count, 8) : size_t{11} * count);
+    }
+
+    bool overflows_query() const {
+        const long long all_rows = share_matrix ? rows : static_cast<long long>(rows) * count;
+        return all_rows >= 89500000 ||
+               (share_matrix && static_cast<long long>(rows) * std::min(count, 8) >= 1 << 28);
+    }
+
     size_t value_bytes() const { return sizeof(Number) * ((count - 1) * pitch + rows); }
     bool has_valid_sizes() const { return rows >= 3 && count >= 1 && pitch >= rows; }
 
     void solve(long long system) const;
 };
 
-// Like the real one, this reports no singular system.
+// Each partition is solved for its right-hand side and for its two neighbours' nearest unknowns, as
+// x = own - before * (the last x below) - after * (the first x above). Those are then eliminated.
+void solve_by_partitions(int rows, double *lower, double *diagonal, double *upper, double *x) {
+    constexpr int partition = 32;
+    std::vector<double> after(rows);
+    for (int first = 0; first < rows; first += partition) {
+        const int n = std::min(partition, rows - first);
+        const int three = 3;
+        double sides[3][partition] = {};
+        int info = 0;
+        std::copy_n(x + first, n, sides[0]);
+        sides[1][0] = lower[first];
+        sides[2][n - 1] = upper[first + n - 1];
+        dgtsv_(&n, &three, lower + first + 1, diagonal + first, upper + first, sides[0], &partition,
+               &info);
+        // The last x below is last_own - last_after * (this partition's first).
+        const double last_own = first > 0 ? x[first - 1] : 0;
+        const double last_after = first > 0 ? after[first - 1] : 0;
+        const double pivot = info == 0 ? 1 - sides[1][0] * last_after : NAN;
+        const double below_own =
+            last_own - last_after * (sides[0][0] - sides[1][0] * last_own) / pivot;
+        const double below_after = last_after * sides[2][0] / pivot;
+        for (int i = 0; i < n; i++) {
+            x[first + i] = sides[0][i] - sides[1][i] * below_own;
+            after[first + i] = sides[2][i] + sides[1][i] * below_after;
+        }
+    }
+    for (int i = (rows - 1) / partition * partition - 1; i >= 0; i--)
+        x[i] -= after[i] * x[(i / partition + 1) * partition];
+}
+
 template <typename Number>
 void Systems<Number>::solve(long long system) const {
     const long long first = share_matrix ? 0 : system * pitch;
@@ -42,13 +85,9 @@ void Systems<Number>::solve(long long system) const {
     Number *x = values + system * pitch;
     require_initialised(x, rows * sizeof(Number), "cuSPARSE");
     if (below[0] != 0.0 || above[rows - 1] != 0.0) fault("cuSPARSE was given a cyclic system");
-    if constexpr (std::is_same_v<Number, double>) {
-        const int one = 1;
-        int info = 0;
+    if constexpr (std::is_same_v<Number, double>)
         if (share_matrix)
-            return dgtsv_(&rows, &one, below.data() + 1, middle.data(), above.data(), x, &rows,
-                          &info);
-    }
+            return solve_by_partitions(rows, below.data(), middle.data(), above.data(), x);
     for (int i = 1; i < rows; i++) {
         const Number factor = below[i] / middle[i - 1];
         middle[i] -= factor * above[i - 1];
@@ -63,7 +102,8 @@ cusparseStatus_t buffer_size(cusparseHandle_t handle, Systems<Number> systems, s
     const Lock lock(state().lock);
     if (handle == nullptr) return CUSPARSE_STATUS_NOT_INITIALIZED;
     if (injected_failure()) return CUSPARSE_STATUS_INTERNAL_ERROR;
-    *bytes = systems.buffer_bytes();
+    *bytes = systems.overflows_query() ? static_cast<size_t>(-938463232) : systems.buffer_bytes();
+    if (state().sparse_buffer != 0) *bytes = static_cast<size_t>(state().sparse_buffer);
     return systems.has_valid_sizes() ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_INVALID_VALUE;
 }
 
@@ -84,6 +124,7 @@ cusparseStatus_t solve(cusparseHandle_t handle, Systems<Number> systems, void *b
         spoil(buffer, systems.buffer_bytes());
         for (int system = 0; system < systems.count; system++) systems.solve(system);
         record_launch("cuSPARSE", {});
+        state().statistics.sparse_calls++;
     };
     return enqueue(handle->stream, work) == cudaSuccess ? CUSPARSE_STATUS_SUCCESS
                                                         : CUSPARSE_STATUS_EXECUTION_FAILED;
@@ -115,6 +156,7 @@ cusparseStatus_t cusparseCreate(cusparseHandle_t *handle) {
 
 cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) {
     const Lock lock(state().lock);
+    require_runtime("cusparseDestroy");
     delete handle;
     state().statistics.resources--;
     return CUSPARSE_STATUS_SUCCESS;

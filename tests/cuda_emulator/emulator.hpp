@@ -4,17 +4,33 @@
 #include "control.h"
 #include "device_language.hpp"
 
+#include <map>
 #include <mutex>
+#include <set>
 #include <string>
 #include <vector>
 
 namespace emulator {
+
+// As on sm_75, which has the least. More than the first needs an opt-in.
+constexpr int default_shared_bytes = 48 << 10;
+constexpr int most_shared_bytes = 64 << 10;
+constexpr int shared_red_zone = 16 << 10;
 
 struct State {
     std::recursive_mutex lock;
     int devices = 2;
     bool has_driver = true;
     bool reverse = false;
+    bool unloading = false;
+    cudaError_t kernel_error = cudaSuccess;
+    unsigned contexts = 0;
+    std::set<std::pair<int, const void *>> loaded_kernels; // with their devices
+    std::set<const void *> launched_kernels;
+    std::map<std::pair<int, const void *>, int> opted_shared_bytes;
+    int shared_limit = most_shared_bytes;
+    std::string broken_kernel;
+    int64_t sparse_buffer = 0;
     int64_t memory_bytes = int64_t{4} << 30;
     int64_t calls_until_failure = 0;
     bool has_failed_call = false;
@@ -26,7 +42,15 @@ struct State {
 };
 
 State &state();
-int &current_device();
+
+// Of the thread's current context, or -1 if it has none.
+int &context_device();
+
+// The same for a call that needs a context, and so creates one on device 0 if there is none.
+int current_device();
+
+// For the calls that release something.
+void require_runtime(const char *call);
 
 using Lock = std::lock_guard<std::recursive_mutex>;
 
@@ -40,11 +64,13 @@ void record_launch(const std::string &name, emulator_launch counts);
 
 // ---- Memory ----
 
-// What the checker knows of four bytes. Threads are numbered through the launch.
+// What the checker knows of four bytes. Threads are numbered through the launch, by the order in
+// which their blocks run.
 struct Cell {
     uint32_t write_stamp, writer, read_stamp, reader;
+    uint32_t earlier_readers; // one more than the last block, before the reader's, that read it
     uint16_t write_epoch, read_epoch;
-    bool initialised, read_by_threads, read_by_blocks;
+    bool initialised, read_by_threads;
 };
 
 struct Allocation {
@@ -92,9 +118,11 @@ bool has_other_work(cudaStream_t stream);
 // The thread that is running, for the checker.
 struct Running {
     const char *kernel;
-    uint32_t launch_stamp, block_stamp;
+    uint32_t launch_stamp, phase_stamp, block_stamp;
     uint32_t thread, block_threads;
-    uint16_t epoch; // barriers that its block has passed
+    uint32_t phase_start;  // the blocks that its phase of the launch waits for
+    uint16_t epoch;        // barriers that its block has passed
+    int last_access_epoch; // in which the block touched global memory
     const char *argument, *stacks;
     size_t argument_bytes, stack_bytes, shared_bytes;
     emulator_launch counts;
@@ -104,7 +132,20 @@ extern Running running;
 extern thread_local bool in_kernel __attribute__((tls_model("initial-exec")));
 
 void run_grid(const Kernel &launched, dim3 grid, dim3 block, size_t shared_bytes);
+
+void begin_ordering(uint32_t block);
+uint32_t acquired_blocks(); // the first so many are ordered before the running thread
+
+// ---- Counts ----
+
+void begin_phase(uint32_t start);
 void count_access(Allocation &allocation, size_t offset, size_t bytes, bool write);
+void count_step();
+void count_barrier();
 void count_block();
+
+// `site` is the place in the code.
+void count_shared_access(const void *site, size_t offset, size_t bytes, bool write);
+void count_wavefronts(); // of the warp that has just run
 
 } // namespace emulator

@@ -6,9 +6,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <string>
+#include <vector>
 
 namespace {
 
@@ -71,6 +74,30 @@ __global__ void shuffle_in_a_branch(Arguments /*in*/) {
     if (thread() % 2 == 0) __shfl_up_sync(0xffffffffU, 1.0, 1);
 }
 
+enum class Flaw { none, no_wait, no_barrier, no_fence, waits_for_later };
+
+// The second block to start reads what the first has written. `other` holds the two counters.
+template <Flaw Which>
+__global__ void pass_between_blocks(Arguments in) {
+    auto *counters = reinterpret_cast<unsigned *>(const_cast<double *>(in.other));
+    if (thread() == 0) shared_values()[0] = atomicAdd(counters, 1U);
+    __syncthreads();
+    const auto ticket = static_cast<unsigned>(shared_values()[0]);
+    const unsigned awaited = Which == Flaw::waits_for_later ? 1
+                             : Which == Flaw::no_wait       ? 0
+                                                            : ticket;
+    if (thread() == 0) {
+        while (RAPEL_POLL(counters + 1) < awaited) {
+        }
+        __threadfence();
+    }
+    __syncthreads();
+    in.data[thread()] += 1;
+    if (Which != Flaw::no_barrier) __syncthreads();
+    if (thread() == 0 && Which != Flaw::no_fence) __threadfence();
+    if (thread() == 0) atomicAdd(counters + 1, 1U);
+}
+
 int passed = 0;
 int failed = 0;
 
@@ -98,7 +125,19 @@ void expect_fault(Kernel kernel, const std::string &words, const double *other =
            words + ", in place of: " + fault);
 }
 
+template <Flaw Which>
+void check_order_of_blocks(const std::string &words) {
+    double *counters = device_array(true);
+    expect_fault(pass_between_blocks<Which>, words, counters);
+    cudaFree(counters);
+}
+
 void check_kernels() {
+    check_order_of_blocks<Flaw::none>("");
+    check_order_of_blocks<Flaw::no_wait>("race");
+    check_order_of_blocks<Flaw::no_barrier>("race");
+    check_order_of_blocks<Flaw::no_fence>("race");
+    check_order_of_blocks<Flaw::waits_for_later>("deadlock");
     const std::string host_values(count * sizeof(double) + 1, 0);
     double *unwritten = device_array(false);
     double *written = device_array(true);
@@ -143,11 +182,14 @@ void check_streams() {
     cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal);
     expect(cudaMalloc(&more, 8) != cudaSuccess && cudaStreamSynchronize(stream) != cudaSuccess,
            "allocating or waiting in a capture");
+    Arguments in = {data, nullptr};
+    void *arguments[] = {&in};
+    emulator_reset_contexts();
+    expect(cudaLaunchKernel(copy_other, dim3(1), dim3(1), arguments, 0, stream) != cudaSuccess,
+           "loading a kernel in a capture");
     cudaStreamEndCapture(stream, &graph);
     cudaGraphDestroy(graph);
 
-    Arguments in = {data, nullptr};
-    void *arguments[] = {&in};
     expect(cudaLaunchKernel(copy_other, dim3(1, 65536), dim3(1), arguments, 0, stream) !=
                cudaSuccess,
            "too tall a grid");
@@ -191,6 +233,50 @@ void check_libraries() {
     cudaFree(data);
 }
 
+// Rows of (1, -1, 1) with Dirichlet ends are singular if their count is 2 modulo 3.
+void check_partitions() {
+    constexpr int rows = 64;
+    for (const double diagonal : {-1.0, -1.5}) {
+        std::vector<double> host(4 * rows, 1);
+        std::fill_n(host.begin() + rows, rows, diagonal);
+        host[0] = host[3 * rows - 1] = 0;
+        double *data = nullptr;
+        cudaMalloc(&data, 11 * rows * sizeof(double));
+        cudaMemcpy(data, host.data(), 4 * rows * sizeof(double), cudaMemcpyHostToDevice);
+        cusparseHandle_t sparse = nullptr;
+        cusparseCreate(&sparse);
+        const bool succeeds = cusparseDgtsv2(sparse, rows, 1, data, data + rows, data + 2 * rows,
+                                             data + 3 * rows, rows, data + 4 * rows) == 0;
+        cudaMemcpy(host.data(), data + 3 * rows, rows * sizeof(double), cudaMemcpyDeviceToHost);
+        const double residual = host[31] + diagonal * host[32] + host[33] - 1;
+        expect(succeeds && (std::fabs(residual) < 1e-12) == (diagonal != -1),
+               "pivoting within partitions alone");
+        size_t bytes = 0;
+        cusparseDgtsv2_bufferSizeExt(sparse, 1 << 27, 1, data, data, data, data, 1 << 27, &bytes);
+        expect(static_cast<int64_t>(bytes) < 0, "a buffer's size that overflows");
+        cusparseDestroy(sparse);
+        cudaFree(data);
+    }
+}
+
+// 1 + 2^-24 - 1 is zero in float.
+void check_float_transform() {
+    cufftComplex host[4] = {{1, 0}, {-1, 0}, {0x1p-24F, 0}, {0, 0}};
+    cufftComplex *data = nullptr;
+    cufftHandle plan = 0;
+    long long length = 4;
+    size_t bytes = 0;
+    cudaMalloc(&data, sizeof host);
+    cudaMemcpy(data, host, sizeof host, cudaMemcpyHostToDevice);
+    cufftCreate(&plan);
+    cufftMakePlanMany64(plan, 1, &length, nullptr, 1, 0, nullptr, 1, 0, CUFFT_C2C, 1, &bytes);
+    cufftExecC2C(plan, data, data, CUFFT_FORWARD);
+    cudaMemcpy(host, data, sizeof host, cudaMemcpyDeviceToHost);
+    expect(host[0].x == 0 && host[2].x == 2, "a float transform's rounding");
+    cufftDestroy(plan);
+    cudaFree(data);
+}
+
 } // namespace
 
 int main() {
@@ -201,6 +287,8 @@ int main() {
     check_host_access();
     check_streams();
     check_libraries();
+    check_partitions();
+    check_float_transform();
     expect(emulator_get_statistics().resources == 0, "the count of resources");
     std::printf("%d passed, %d failed\n", passed, failed);
     return failed > 0 ? 1 : 0;

@@ -110,6 +110,7 @@ cudaError_t allocate(void **pointer, size_t bytes, cudaMemoryType type) {
 // Like the real one, this first waits for the device.
 cudaError_t release(void *pointer, bool pinned) {
     const Lock lock(state().lock);
+    if (state().unloading) return cudaErrorCudartUnloading;
     if (pointer == nullptr) return cudaSuccess;
     const auto found = allocations().find(static_cast<char *>(pointer));
     if (found == allocations().end() || (found->second.type == cudaMemoryTypeHost) != pinned) {

@@ -22,7 +22,6 @@ constexpr unsigned warp_threads = 32;
 constexpr unsigned most_threads = 1024;
 // Not a multiple of the page size, or all the stacks' tops would share their cache sets.
 constexpr size_t stack_bytes = (64 << 10) + 1088;
-constexpr size_t most_shared_bytes = 48 << 10;
 
 enum class Waiting { to_start, at_shuffle, at_barrier, finished };
 
@@ -44,8 +43,9 @@ Fiber *idle[most_threads];
 unsigned idle_count;
 unsigned current, shuffle_round;
 uint32_t first_of_block;
+bool counts_steps;
 context::fcontext_t scheduler;
-alignas(16) unsigned char shared[most_shared_bytes];
+alignas(16) unsigned char shared[most_shared_bytes + shared_red_zone];
 
 // The warp that is running, and how many of its threads have had their turn in this round.
 struct {
@@ -143,6 +143,7 @@ void make_fibers() {
 bool run_warp(unsigned first, unsigned count, bool reverse) {
     warp = {first, count, 0, reverse};
     switch_fibers(nullptr, next_turn());
+    if (state().counting) count_wavefronts();
     return agree(first, count, 1);
 }
 
@@ -156,6 +157,7 @@ bool run_block(bool reverse) {
             const unsigned first = (reverse ? warps - 1 - i : i) * warp_threads;
             if (!run_warp(first, std::min(warp_threads, count - first), reverse)) return false;
         }
+        if (state().counting) count_barrier();
         if (!agree(0, count, warp_threads)) return false;
         if (threads[0].waiting == Waiting::finished) return true;
     }
@@ -183,7 +185,11 @@ void barrier() {
 uint64_t shuffle(unsigned mask, uint64_t bits, int offset) {
     const unsigned own = current;
     const unsigned slot = shuffle_round % 2;
-    if (mask != 0xffffffffU) fault("a shuffle leaves out part of its warp");
+    if (mask != 0xffffffffU || warp.count < warp_threads)
+        fault("a shuffle leaves out part of its warp");
+    if (std::abs(offset) >= static_cast<int>(warp_threads))
+        fault("a shuffle reaches beyond its warp");
+    if (counts_steps) count_step();
     threads[own].offered[slot] = bits;
     yield(Waiting::at_shuffle);
     const unsigned lane = own % warp_threads + offset;
@@ -204,22 +210,31 @@ void run_grid(const Kernel &launched, dim3 grid, dim3 block, size_t shared_bytes
     running.argument_bytes = launched.argument_bytes;
     running.shared_bytes = shared_bytes;
     running.counts = {};
-    running.counts.threads = static_cast<int64_t>(blocks * running.block_threads);
-    ASAN_POISON_MEMORY_REGION(shared + shared_bytes, most_shared_bytes - shared_bytes);
+    running.counts.blocks = static_cast<int64_t>(blocks);
+    running.counts.block_threads = static_cast<int>(running.block_threads);
+    running.counts.shared_bytes = static_cast<int>(shared_bytes);
+    counts_steps = state().counting;
+    begin_phase(0);
+    const bool is_broken =
+        !state().broken_kernel.empty() && name.rfind(state().broken_kernel, 0) == 0;
+    ASAN_POISON_MEMORY_REGION(shared + shared_bytes, sizeof shared - shared_bytes);
     in_kernel = true;
     for (uint64_t i = 0; i < blocks && state().fault.empty(); i++) {
         const uint64_t number = state().reverse ? blocks - 1 - i : i;
         blockIdx = {static_cast<unsigned>(number % grid.x),
                     static_cast<unsigned>(number / grid.x % grid.y),
                     static_cast<unsigned>(number / grid.x / grid.y)};
-        first_of_block = static_cast<uint32_t>(number * running.block_threads);
+        first_of_block = static_cast<uint32_t>(i * running.block_threads);
         running.block_stamp++;
+        begin_ordering(static_cast<uint32_t>(i));
+        if (is_broken && i + 1 == blocks) break;
         if (!run_block(state().reverse))
             fault("divergence: not all threads of " + name + " reach a barrier or shuffle");
         count_block();
     }
+    begin_phase(0);
     in_kernel = false;
-    ASAN_UNPOISON_MEMORY_REGION(shared, most_shared_bytes);
+    ASAN_UNPOISON_MEMORY_REGION(shared, sizeof shared);
     record_launch(name, running.counts);
 }
 

@@ -1,7 +1,8 @@
 ! Every procedure of the module, on arrays as Fortran codes hold them.
 module listening
     use, intrinsic :: iso_c_binding
-    implicit none
+    implicit none (type, external)
+    public
     real(c_double) :: heard = -1
 contains
     integer(c_int) function listen(fraction, context) bind(c)
@@ -16,7 +17,7 @@ program calls
     use, intrinsic :: iso_c_binding
     use listening
     use rapel
-    implicit none
+    implicit none (type, external)
     integer, parameter :: dp = c_double, nx = 12, ny = 9, nz = 7
 
     call sections_with_halos()
@@ -95,7 +96,8 @@ contains
     end subroutine sections_with_halos
 
     subroutine boundary_data_in_floats()
-        real(c_float), target :: u(nx, ny), low(ny), high(ny), offset
+        real(c_float), target :: u(nx, ny), low(ny), high(ny), offsets(1)
+        real(c_double), target :: doubles(ny)
         type(rapel_problem) :: problem
         type(rapel_solve_args) :: args
         type(rapel_plan) :: plan
@@ -106,12 +108,20 @@ contains
         problem%axis(2)%boundary = RAPEL_PERIODIC
         call ok(rapel_plan_create(plan, problem, rapel_options(precision=RAPEL_F32)))
         u = 0
+        doubles = 0
+        offsets = 1
         low = 1
         high = 1 + nx + 3
-        args%boundary(:, 1) = [c_loc(low), c_loc(high)]
-        args%offset = c_loc(offset)
+        args%boundary(1, 1) = c_loc(low)
+        call ok(rapel_set_boundary(plan, args, 2, 1, high))
+        call ok(rapel_address_of(offsets, RAPEL_F32, args%offset))
+        call refused(rapel_set_boundary(plan, args, 2, 1, doubles), "kind")
+        call refused(rapel_set_boundary(plan, args, 2, 1, high(2:)), "must be 9 for each")
+        call refused(rapel_set_boundary(plan, args, 2, 1, u(3, :)), "contiguous")
+        call refused(rapel_set_boundary(plan, args, 2, 3, high), "axis")
+        call refused(rapel_address_of(high, RAPEL_F64, args%guess), "kind")
         call ok(rapel_solve(plan, u, args=args))
-        call expect(all(abs(u(:, 4) - [(i + 0.5, i=1, nx)]) < 1e-5) .and. abs(offset) <= 0, &
+        call expect(all(abs(u(:, 4) - [(i + 0.5, i=1, nx)]) < 1e-5) .and. abs(offsets(1)) <= 0, &
             "u = 1 + x")
         call rapel_plan_destroy(plan)
     end subroutine boundary_data_in_floats

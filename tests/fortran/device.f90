@@ -3,15 +3,17 @@
 program device
     use, intrinsic :: iso_c_binding
     use rapel
-    implicit none
+    implicit none (type, external)
     interface
         integer(c_int) function allocate_on_device(address, bytes) bind(c, name="cudaMalloc")
             import
+            implicit none (type, external)
             type(c_ptr), intent(out) :: address
             integer(c_size_t), value :: bytes
         end function allocate_on_device
         integer(c_int) function copy(to, from, bytes, direction) bind(c, name="cudaMemcpy")
             import
+            implicit none (type, external)
             type(c_ptr), value :: to, from
             integer(c_size_t), value :: bytes
             integer(c_int), value :: direction

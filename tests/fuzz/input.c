@@ -113,7 +113,7 @@ request read_request(reader *from) {
     request wanted = {.options = read_options(from)};
     rapel_problem problem = {.dims = 1 + byte(from) % 3};
     const int64_t batch = wanted.options.batch > 0 ? wanted.options.batch : 1;
-    /* Only a large plane is solved by gaps. */
+    /* Only a large plane is solved by fused FACR(2). */
     const bool large = problem.dims == 2 && byte(from) >= 240;
     for (int64_t axis = 0, room = (large ? MOST_POINTS_IN_PLANE : MOST_POINTS) / batch;
          axis < problem.dims; axis++) {

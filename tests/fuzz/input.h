@@ -20,4 +20,7 @@ typedef struct {
 request read_request(reader *from);
 void free_request(request *wanted);
 
+/* How many requests the target has solved and checked. */
+extern int64_t answers_checked;
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);

@@ -6,6 +6,8 @@
 #include <float.h>
 #include <stdio.h>
 
+int64_t answers_checked;
+
 static void expect(bool holds, const request *wanted, const char *what, double value) {
     if (holds) return;
     const rapel_options *options = &wanted->options;
@@ -74,6 +76,7 @@ static void check_answer(const request *wanted, const array *answer) {
         expect(epsilons < 4096, wanted, "epsilons of residual:", epsilons);
     }
     free(u);
+    answers_checked++;
 }
 
 static array packed(const double *values, int64_t count, const rapel_options *options) {

@@ -8,7 +8,7 @@ import manual
 
 SOURCE, BUILD = Path(os.environ["SOURCE"]), Path(os.environ["BUILD"])
 CMAKE, CC, FC = os.environ["CMAKE"], os.environ["CC"], os.environ.get("FC")
-CENTRE = "0.07367"  # what each first program prints
+CENTRE = "0.11387"  # what each first program prints
 
 
 def run(*command, folder=None, **environment):

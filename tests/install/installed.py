@@ -58,6 +58,9 @@ def main(folder):
     install(folder / "first_place")
     prefix = (folder / "first_place").rename(folder / "moved")
     check_library(prefix)
+    assert "Passed" in run(
+        prefix / "bin" / "rapel", "check", "--backend", "cpu", "--only", "layouts"
+    )
     by_cmake(prefix, folder)
     assert CENTRE in by_pkg_config(prefix, folder, c_program())
     if any(BUILD.rglob("librapel_cuda-*.so")) and any(prefix.rglob("librapel.so")):

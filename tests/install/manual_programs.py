@@ -53,7 +53,8 @@ def main(folder):
     for language, compiler in (("c", CC), ("cpp", "c++"), ("fortran", FC)):
         for page, text in manual.blocks(language):
             needs = needs_of(text, folder / "prefix")
-            print(page, language, "skipped" if needs is None else "")
+            print(page, language, "skipped: this build lacks a part of it" if needs is None else "")
+            assert needs is not None or os.environ.get("CI") != "true", "CI must skip nothing"
             if needs is None:
                 continue
             source = folder / f"block.{language.replace('fortran', 'f90')}"

@@ -52,13 +52,17 @@ static void larger_problems(void) {
         {2, {axis_of(PP, 32 * n, 1), axis_of(PP, 150 * n, 4)}},
         {3, {axis_of(PP, 8 * n, 1), axis_of(PP, 6 * n, 1), axis_of(NN, 40 * n, 2)}},
         {3, {axis_of(NODES_DD, 9 * n, 1), axis_of(DN, 10, 1), axis_of(PP, 30 * n, 2)}},
+        {3,
+         {axis_of(NN, 16 * n, 1), axis_of(DN, 16 * n, 1), axis_of(DD, 20 * n, 1)},
+         .lambda = 47.3},
+        {3, {axis_of(NODES_NN, 16 * n + 1, 1), axis_of(NN, 16 * n, 1), axis_of(NN, 20 * n, 1)}},
         {2, {radius, axis_of(PP, 24, 2 * PI)}, .geometry = RAPEL_CYLINDRICAL},
         {2, {radius, axis_of(DN, 24, 1)}, .geometry = RAPEL_AXISYMMETRIC}};
     uint64_t seed = 2;
     for (int i = 0; i < COUNT(problems); i++) {
         if (i == 2) stretch(&problems[i], 2, 0.8);
         fields whole = random_fields(&problems[i], 1, false, 1);
-        /* A singular right side on a large constant. */
+        /* A singular right-hand side on a large constant. */
         for (int64_t p = 0; p < problem_points(&problems[i]) && i == 0; p++)
             whole.f[p] = (float)(whole.f[p] + 4);
         check_split(&whole, SUGGESTED, &seed);

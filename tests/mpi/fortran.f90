@@ -4,7 +4,7 @@ program fortran
     use mpi_f08, only: MPI_Bcast, MPI_COMM_WORLD, MPI_Comm_rank, MPI_Comm_size, &
         MPI_DOUBLE_PRECISION, MPI_Finalize, MPI_Init
     use rapel_mpi
-    implicit none
+    implicit none (type, external)
     integer, parameter :: nx = 8, ny = 6, nz = 11
     real(c_double) :: whole(nx, ny, nz), p(0:nx + 1, 0:ny + 1, 0:nz + 1)
     type(rapel_problem) :: problem
@@ -28,15 +28,17 @@ program fortran
     p(1:nx, 1:ny, 1:n) = whole(:, :, first + 1:first + n)
 
     call ok(rapel_mpi_plan_create(plan, MPI_COMM_WORLD%MPI_VAL, part, problem))
-    if (rapel_solve(plan, p(merge(0, 1, rank == 0):nx, 1:ny, 1:n)) /= RAPEL_ERROR_ARGUMENT) &
+    if (rapel_solve(plan, p(merge(0, 1, rank == 0):nx, 1:ny, 1:n)) /= RAPEL_ERROR_ARGUMENT) then
         error stop "one rank's wrong shape must fail on all"
+    end if
     call ok(rapel_solve(plan, p(1:nx, 1:ny, 1:n)))
     call rapel_plan_destroy(plan)
     call ok(rapel_plan_create(serial, problem))
     call ok(rapel_solve(serial, whole))
     call rapel_plan_destroy(serial)
-    if (.not. all(abs(p(1:nx, 1:ny, 1:n) - whole(:, :, first + 1:first + n)) < 1e-15_c_double)) &
+    if (.not. all(abs(p(1:nx, 1:ny, 1:n) - whole(:, :, first + 1:first + n)) < 1e-15_c_double)) then
         error stop "the answers differ"
+    end if
     call MPI_Finalize()
 
 contains

@@ -1,6 +1,9 @@
 """Device arrays, under the CUDA emulator."""
 
+import contextlib
 import os
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -39,6 +42,16 @@ def test_arrays_on_several_streams(random, kind):
     assert solver.info.backend == "cuda" and "cuda:0" in repr(solver)
 
 
+@pytest.mark.parametrize(("named", "used"), [("auto", "on_chip"), ("cufft", "cufft")])
+def test_the_transform_engine_is_named_and_reported(random, named, used):
+    exact = random.random((6, 7))
+    solver = rapel.Solver((6, 7), backend="cuda", transform_engine=named)
+    assert_close(solver.solve(laplacian(exact)), exact)
+    assert (solver.info.transform_engine, solver.info.on_chip_failed) == (used, False)
+    assert used in repr(solver.info) and len(solver.info) == 13
+    assert rapel.Solver((6, 7)).info.transform_engine is None
+
+
 def test_a_named_stream_is_not_waited_for(random):
     exact = random.random((6, 7))
     f = DlpackArray(laplacian(exact))
@@ -65,14 +78,17 @@ def test_coefficients_reports_and_the_operator(random, kind):
     assert_close(result.offset.get(), host.offset)
 
 
-def test_the_callers_workspace(random):
+@pytest.mark.parametrize(("engine", "needs_some"), [("cufft", True), ("on_chip", False)])
+def test_the_callers_workspace(random, engine, needs_some):
     exact = random.random((6, 7))
     f = InterfaceArray(laplacian(exact))
-    solver = rapel.Solver((6, 7), like=f, callers_workspace=True)
+    solver = rapel.Solver((6, 7), like=f, callers_workspace=True, transform_engine=engine)
+    assert (solver.info.workspace_bytes > 0) == needs_some
     room = InterfaceArray(np.zeros(solver.info.workspace_bytes, np.uint8))
     assert_close(solver.solve(f, workspace=room).get(), exact)
-    with pytest.raises(rapel.InputError, match="workspace: needs"):
-        solver.solve(f, workspace=InterfaceArray(np.zeros(1)))
+    if needs_some:
+        with pytest.raises(rapel.InputError, match="workspace: needs"):
+            solver.solve(f, workspace=InterfaceArray(np.zeros(1)))
 
 
 def test_host_arrays_on_a_named_device(random):
@@ -93,3 +109,30 @@ def test_mistakes_are_named(kind):
         rapel.solve(f, k=kind(np.ones((4, 3)).T))
     with pytest.raises(rapel.InputError, match="NaN"):
         rapel.solve(kind(np.full(3, np.nan)), check_finite=True)
+
+
+def test_a_tensor_is_exported_under_its_own_device(monkeypatch, random):
+    current = []
+
+    class Tensor(DlpackArray):
+        def __dlpack__(self, *, stream):
+            if current != [self.device]:
+                raise BufferError("Can't export tensors on a different CUDA device index")
+            return super().__dlpack__(stream=stream)
+
+    @contextlib.contextmanager
+    def device(number):
+        current.append(number)
+        yield
+        current.pop()
+
+    f = random.random((5, 6))
+    with pytest.raises(rapel.InputError, match="f: its Tensor cannot be read: Can't export"):
+        rapel.solve(Tensor(f))
+    torch = SimpleNamespace(
+        Tensor=Tensor,
+        cuda=SimpleNamespace(device=device),
+        autograd=SimpleNamespace(graph=SimpleNamespace(increment_version=id)),
+    )
+    monkeypatch.setitem(sys.modules, "torch", torch)
+    assert_close(rapel.solve(Tensor(f)).get(), rapel.solve(f))

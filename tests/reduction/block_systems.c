@@ -1,4 +1,5 @@
-/* The right side is made from a known solution by a plain product with the caller's matrices. */
+/* The right-hand side is made from a known solution by a plain product with the caller's matrices.
+ */
 #include "reduction/reduction.h"
 
 enum { LONGEST = 80 };

@@ -13,17 +13,20 @@ static rapel_plan_info estimate(const rapel_problem *problem) {
     return info;
 }
 
-/* Rows along memory, and long enough that it is the other axis which is reduced. */
+/* Rows lie along memory, and it is axis 1 that is reduced. */
 static void check_rows(int kind, int rows, int threads) {
     if (is_left_out()) return;
+    const int walls = kind == NODES_DD ? 2 : kind == NODES_DN || kind == NODES_ND;
     const rapel_problem problem = {
         2,
-        {axis_of((kind + rows) % AXIS_KINDS, 66, 66), axis_of(kind, rows, 0.9 * rows)},
+        {axis_of((kind + rows) % AXIS_KINDS, 66, 66), axis_of(kind, rows + walls, 0.9 * rows)},
         .lambda = rows % 5 == 0 ? -0.01 : 0};
     const rapel_plan_info info = estimate(&problem);
     assert_int_equal(info.method, variant.method);
     fields input = random_fields(&problem, 1, false, (uint64_t)rows);
-    check_large_fields(&input, (usage){.threads = threads}, 200);
+    check_large_fields(
+        &input, (usage){.threads = threads, .steering.sweep_axis = 2, .levels = variant.levels},
+        200);
     free_fields(&input);
 }
 
@@ -41,7 +44,7 @@ static void facr_for_every_level_and_margin(void **state) {
         const int stride = 1 << variant.levels;
         const int step = (1 + stride / 8 * (stride / 16));
         for (int kind = 0; kind < AXIS_KINDS; kind++)
-            for (int rows = 2 * stride + kind % step; rows <= 4 * stride + 2; rows += step)
+            for (int rows = 3 * stride + kind % step; rows <= 5 * stride + 2; rows += step)
                 check_rows(kind, rows, 1 + rows % 3);
     }
 }

@@ -170,7 +170,7 @@ static void compact_order_6(void **state) {
 
 static void wide_stencils(void **state) {
     (void)state;
-    for (int order = 2; order <= 10 && variant.backend != RAPEL_CUDA; order += 2) {
+    for (int order = 2; order <= 10; order += 2) {
         check_stencil(RAPEL_WIDE, order, 2, 55, 0, 1.6);
         check_stencil(RAPEL_WIDE, order, 2, 59, -2, 1);
         check_stencil(RAPEL_WIDE, order, 2, 94, 5, 0.7);
@@ -178,11 +178,11 @@ static void wide_stencils(void **state) {
 }
 
 int run_convergence(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(stretching_coefficients_and_robin_sides),
-                                       cmocka_unit_test(every_geometry),
-                                       cmocka_unit_test(sector_with_fluxes),
-                                       cmocka_unit_test(compact_order_4_with_every_side),
-                                       cmocka_unit_test(compact_order_6),
-                                       cmocka_unit_test(wide_stencils)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(stretching_coefficients_and_robin_sides), cmocka_unit_test(every_geometry),
+        cmocka_unit_test(sector_with_fluxes), cmocka_unit_test(compact_order_4_with_every_side),
+        cmocka_unit_test(compact_order_6)};
+    const struct CMUnitTest of_the_cpu[] = {cmocka_unit_test(wide_stencils)};
+    return cmocka_run_group_tests(tests, NULL, NULL) +
+           (variant.backend == RAPEL_CPU ? cmocka_run_group_tests(of_the_cpu, NULL, NULL) : 0);
 }

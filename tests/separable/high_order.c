@@ -101,7 +101,7 @@ static void compact_equations(void **state) {
 
 static void wide_equations(void **state) {
     (void)state;
-    for (int count = 0; count < 20 && variant.backend != RAPEL_CUDA; count++) {
+    for (int count = 0; count < 20; count++) {
         const rapel_problem problem = {2,
                                        {axis_of(count % 2 ? PP : NODES_DD, 11 + count, 1),
                                         axis_of(count & 2 ? NODES_PP : NODES_DD, 17, 2)},
@@ -193,9 +193,10 @@ static void spectral_refuses_boundary_data(void **state) {
 
 int run_high_order(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(compact_equations),
-                                       cmocka_unit_test(wide_equations),
                                        cmocka_unit_test(corrections_in_every_layout),
                                        cmocka_unit_test(spectral_is_exact_for_modes),
                                        cmocka_unit_test(spectral_refuses_boundary_data)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest of_the_cpu[] = {cmocka_unit_test(wide_equations)};
+    return cmocka_run_group_tests(tests, NULL, NULL) +
+           (variant.backend == RAPEL_CPU ? cmocka_run_group_tests(of_the_cpu, NULL, NULL) : 0);
 }

@@ -36,7 +36,8 @@ static rapel_problem problem_of(const char *stencil, int64_t n) {
     return problem;
 }
 
-static void check_row(char *line, bool iterated) {
+/* Returns whether the row is of this kind of stencil, and so was checked. */
+static bool check_row(char *line, rapel_stencil_kind stencil, bool iterated) {
     enum { EXAMPLE = 1, STENCIL, SIZE, MEASURE, PRINTED, RECOMPUTED, COLUMNS };
     char *column[COLUMNS] = {line};
     for (int i = 1; i < COLUMNS; i++) {
@@ -47,7 +48,7 @@ static void check_row(char *line, bool iterated) {
     }
     example = (int)strtol(column[EXAMPLE], NULL, 10);
     const rapel_problem problem = problem_of(column[STENCIL], strtol(column[SIZE], NULL, 10));
-    if (problem.stencil == RAPEL_WIDE && variant.backend == RAPEL_CUDA) return;
+    if (problem.stencil != stencil) return false;
     const double expected = strtod(column[RECOMPUTED], NULL);
     const rapel_options own = variant;
     /* The converged rows hold for the iteration as well. */
@@ -64,29 +65,39 @@ static void check_row(char *line, bool iterated) {
                 "table %s, stencil %s, %s, Hoskins %d: %.5e, not %.5e", line, column[STENCIL],
                 column[MEASURE], hoskins, error, expected);
     }
+    return true;
 }
 
-static void check_table(const char *path, bool iterated, int expected_rows) {
+static void check_table(const char *path, rapel_stencil_kind stencil, bool iterated,
+                        int expected_rows) {
     FILE *table = fopen(path, "r");
     char line[256];
     require(table && fgets(line, sizeof line, table), "%s is missing", path);
     int rows = 0;
-    for (; fgets(line, sizeof line, table); rows++) check_row(line, iterated);
-    require(fclose(table) == 0 && rows == expected_rows, "read %d rows", rows);
+    while (fgets(line, sizeof line, table)) rows += check_row(line, stencil, iterated);
+    require(fclose(table) == 0 && rows == expected_rows, "checked %d rows", rows);
 }
 
-static void errors_of_every_stencil(void **state) {
+static void errors_of_compact_stencils(void **state) {
     (void)state;
-    check_table(TEST_DATA "/pathan_errors.csv", false, 72);
+    check_table(TEST_DATA "/pathan_errors.csv", RAPEL_COMPACT, false, 16);
+}
+
+static void errors_of_wide_stencils(void **state) {
+    (void)state;
+    check_table(TEST_DATA "/pathan_errors.csv", RAPEL_WIDE, false, 56);
 }
 
 static void errors_after_each_iteration(void **state) {
     (void)state;
-    check_table(TEST_DATA "/pathan_hoskins.csv", true, 39);
+    check_table(TEST_DATA "/pathan_hoskins.csv", RAPEL_WIDE, true, 39);
 }
 
+/* support_table.c shows that CUDA refuses wide stencils. */
 int run_pathan(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(errors_of_every_stencil),
-                                       cmocka_unit_test(errors_after_each_iteration)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest tests[] = {cmocka_unit_test(errors_of_compact_stencils)};
+    const struct CMUnitTest of_the_cpu[] = {cmocka_unit_test(errors_of_wide_stencils),
+                                            cmocka_unit_test(errors_after_each_iteration)};
+    return cmocka_run_group_tests(tests, NULL, NULL) +
+           (variant.backend == RAPEL_CPU ? cmocka_run_group_tests(of_the_cpu, NULL, NULL) : 0);
 }

@@ -37,5 +37,6 @@ int run_general(void);
 int run_convergence(void);
 int run_high_order(void);
 int run_pathan(void);
+int run_units(void);
 int run_free_space(void);
 int run_support_table(void);

@@ -120,15 +120,12 @@ static void even_right_sides_along_a_long_axis(void **state) {
     (void)state;
     enum { POINT, STEP, DIPOLE, SOURCES, ROWS = 12000 };
     const int kinds[] = {NN, PP, DN, NODES_DD};
-    const bool solves_rows =
-        variant.method == RAPEL_BUNEMAN || variant.method == RAPEL_BUNEMAN_COMPACT;
     for (int round = 0; round < 2 * SOURCES * COUNT(kinds); round++) {
         const int kind = kinds[round / (2 * SOURCES)];
         const int source = round / 2 % SOURCES;
         const int width = round % 2 == 0 ? 1 : 4;
         const bool singular = kind == NN || kind == PP;
-        const bool drifts =
-            (solves_rows && width > 1) || (!singular && variant.precision == RAPEL_F64);
+        const bool drifts = !singular && variant.precision == RAPEL_F64;
         if (is_left_out()) continue;
         const rapel_problem problem = {
             2, {axis_of(kind == PP ? PP : NN, width, width), axis_of(kind, ROWS, ROWS)}};

@@ -99,7 +99,7 @@ static void check_apply_and_residual(const rapel_problem *problem) {
                 "%s: f[%d] is %g, not %g", describe(problem), (int)i, applied[i], expected);
     }
 
-    /* With u = 0 the residual is the right side. */
+    /* With u = 0 the residual is the right-hand side. */
     memset(got.u, 0, sizeof(double) * (size_t)points);
     fill_array(&run.own_u, got.u);
     require_ok(rapel_residual(run.plan, array_pointer(&run.f), trial_u(&run), &run.args, norms));

@@ -90,7 +90,6 @@ static void one_general_axis_anywhere(void **state) {
 
 static void indefinite_problems(void **state) {
     (void)state;
-    if (!variant_takes_positive_lambda()) skip();
     /* From just above zero, through the spectrum, to beyond it. */
     const double lambdas[] = {1e-3, 7.3, 61.7, 333.1, 1021.9, 1e5};
     for (int kind = 0; kind < AXIS_KINDS; kind++)
@@ -110,7 +109,6 @@ static void indefinite_problems(void **state) {
 /* This lambda zeroes the diagonal of one mode, which stops an elimination that does not pivot. */
 static void a_zero_diagonal(void **state) {
     (void)state;
-    if (!variant_takes_positive_lambda()) skip();
     check_problem(&(rapel_problem){2, {axis_of(NN, 4, 1.1), axis_of(NODES_DD, 10, 9)}, .lambda = 2},
                   1, plain);
 }
@@ -163,13 +161,15 @@ int run_small_grids(void) {
         cmocka_unit_test(all_triples_of_sides),
         cmocka_unit_test(every_pair_of_layouts),
         cmocka_unit_test(one_general_axis_anywhere),
-        cmocka_unit_test(indefinite_problems),
-        cmocka_unit_test(a_zero_diagonal),
         cmocka_unit_test(extreme_shifts_and_spacings),
         cmocka_unit_test(seeded_random_problems),
     };
+    const struct CMUnitTest with_positive_lambda[] = {cmocka_unit_test(indefinite_problems),
+                                                      cmocka_unit_test(a_zero_diagonal)};
     samples_fields = true;
-    const int failures = cmocka_run_group_tests_name("small grids", tests, NULL, NULL);
+    int failures = cmocka_run_group_tests_name("small grids", tests, NULL, NULL);
+    if (variant_takes_positive_lambda())
+        failures += cmocka_run_group_tests(with_positive_lambda, NULL, NULL);
     samples_fields = false;
     return failures;
 }

@@ -70,8 +70,12 @@ static void add_axis(equation *row, const rapel_problem *problem, int which, int
     const shape kind = shape_of(problem->geometry, which);
     row->volume *= weight_of(axis, kind, i);
     row->value[0] += axis->c ? axis->c[i] : 0;
+    row->reaction += axis->c ? axis->c[i] : 0;
     if (scale.length == 0) {
         row->owner -= i * stride;
+        for (int side = 0; side < 2; side++)
+            if (axis->boundary[side] == RAPEL_NEUMANN && i == side * (axis->n - 1))
+                add_wall(row, axis, which, side, scale.area * face_weight(axis, kind, i, side), 0);
         return;
     }
     for (int side = 0; side < 2; side++) {
@@ -89,6 +93,12 @@ static void add_axis(equation *row, const rapel_problem *problem, int which, int
     }
 }
 
+static bool is_pole_node(const rapel_axis *axis, int64_t i) {
+    return axis->centering == RAPEL_NODES &&
+           ((axis->boundary[0] == RAPEL_POLE && i == 0) ||
+            (axis->boundary[1] == RAPEL_POLE && i == axis->n - 1));
+}
+
 static metric beyond_axis(metric scale, const rapel_axis *axis, shape kind, int64_t i) {
     const wide lo = face_at(axis, i);
     const wide hi = face_at(axis, i + 1);
@@ -96,23 +106,35 @@ static metric beyond_axis(metric scale, const rapel_axis *axis, shape kind, int6
     scale.area *= volume_between(kind == BALL_RADIUS ? CYLINDER_RADIUS : FLAT, lo, hi) /
                   volume_between(kind, lo, hi);
     scale.length *= kind == COLATITUDE ? sinl(x) : x;
-    for (int side = 0; side < 2; side++)
-        if (axis->boundary[side] == RAPEL_POLE && axis->centering == RAPEL_NODES &&
-            i == side * (axis->n - 1))
-            scale.length = 0;
+    if (is_pole_node(axis, i)) scale.length = 0;
     return scale;
+}
+
+static bool has_dirichlet_side(const rapel_axis *axis) {
+    return axis->boundary[0] == RAPEL_DIRICHLET || axis->boundary[1] == RAPEL_DIRICHLET;
+}
+
+/* The share of the upper wall in the value of a pole that lies on this angle's Dirichlet walls. */
+static wide upper_share(const rapel_axis *axis, int64_t i) {
+    if (axis->boundary[0] != axis->boundary[1]) return axis->boundary[1] == RAPEL_DIRICHLET;
+    return (point_at(axis, i) - face_at(axis, 0)) / (face_at(axis, axis->n) - face_at(axis, 0));
 }
 
 equation equation_at(const rapel_problem *problem, int64_t point) {
     equation row = {.count = 1,
                     .column = {point},
                     .value = {problem->lambda},
+                    .reaction = problem->lambda,
                     .f_weight = 1,
                     .volume = 1,
-                    .owner = point};
+                    .owner = point,
+                    .source = point};
     const metric straight = {1, 1};
     metric curved = straight;
-    int wall = -1;
+    int wall = -1; /* the axis whose data fixes the point. A pole ranks as a wall of its own axis */
+    int wall_node = -1;
+    int pole = -1;
+    wide upper = 0;
     int64_t stride = 1;
     for (int axis = 0; axis < problem->dims; stride *= problem->axis[axis++].n) {
         const rapel_axis *line = &problem->axis[axis];
@@ -120,11 +142,19 @@ equation equation_at(const rapel_problem *problem, int64_t point) {
         const int64_t i = point / stride % line->n;
         add_axis(&row, problem, axis, i, stride,
                  is_angle(problem->geometry, axis) ? curved : straight);
+        if (pole >= 0 && wall_node <= pole && is_angle(problem->geometry, axis) &&
+            has_dirichlet_side(line)) {
+            wall = axis;
+            upper = upper_share(line, i);
+        }
         if (kind != FLAT) curved = beyond_axis(curved, line, kind, i);
+        if (is_pole_node(line, i)) pole = axis;
         for (int side = 0; side < 2; side++)
             if (line->centering == RAPEL_NODES && line->boundary[side] == RAPEL_DIRICHLET &&
-                i == side * (line->n - 1))
-                wall = 2 * axis + side;
+                i == side * (line->n - 1)) {
+                wall = wall_node = axis;
+                upper = side;
+            }
     }
     if (wall < 0) return row;
     /* Scaled like its neighbours, so that the norms mean something. */
@@ -135,15 +165,17 @@ equation equation_at(const rapel_problem *problem, int64_t point) {
                      .fixed = true,
                      .volume = 1,
                      .owner = point};
-    row.data_weight[wall / 2][wall % 2] = scale;
+    row.data_weight[wall][0] = (1 - upper) * scale;
+    row.data_weight[wall][1] = upper * scale;
     return row;
 }
 
 wide right_side_at(const fields *input, const equation *row, int64_t member) {
     const rapel_problem *problem = &input->problem;
     const int64_t point = row->column[0];
-    wide sum =
-        row->f_weight == 0 ? 0 : row->f_weight * input->f[member * problem_points(problem) + point];
+    wide sum = row->f_weight == 0
+                   ? 0
+                   : row->f_weight * input->f[member * problem_points(problem) + row->source];
     for (int64_t axis = 0, stride = 1; axis < problem->dims; stride *= problem->axis[axis++].n) {
         const int64_t on_side = point % stride + point / (stride * problem->axis[axis].n) * stride;
         for (int side = 0; side < 2; side++)

@@ -11,11 +11,13 @@ typedef struct {
     int count;
     int64_t column[7];
     wide value[7];
+    wide reaction; /* the part of the row's sum that is not from a wall */
     wide data_weight[3][2];
     wide f_weight;
-    bool fixed;    /* a Dirichlet node, or masked */
-    wide volume;   /* its weight in the mean */
-    int64_t owner; /* the first point at the same place, which differs only on a pole */
+    bool fixed;     /* a Dirichlet node, or masked */
+    wide volume;    /* its weight in the mean */
+    int64_t owner;  /* the first point at the same place, which differs only on a pole */
+    int64_t source; /* where f is read, which differs only on a fixed pole */
 } equation;
 
 equation equation_at(const rapel_problem *problem, int64_t point);

@@ -15,6 +15,14 @@ rapel_axis axis_of(int kind, int64_t n, double length) {
                         .boundary = {sides[kind % SIDE_PAIRS][0], sides[kind % SIDE_PAIRS][1]}};
 }
 
+int64_t points_for(int kind, int64_t intervals) {
+    return intervals + (kind >= NODES_DD && kind != NODES_PP);
+}
+
+rapel_axis with_intervals(int kind, int64_t intervals) {
+    return axis_of(kind, points_for(kind, intervals), (double)intervals);
+}
+
 int64_t axis_points(const rapel_problem *problem, int axis) {
     return axis < problem->dims ? problem->axis[axis].n : 1;
 }

@@ -11,6 +11,12 @@ enum { DD, DN, ND, NN, PP, NODES_DD, NODES_DN, NODES_ND, NODES_NN, NODES_PP };
 /* Raises n to the two points that bounded nodes need. */
 rapel_axis axis_of(int kind, int64_t n, double length);
 
+/* Bounded nodes have one point more than intervals. */
+int64_t points_for(int kind, int64_t intervals);
+
+/* At a spacing of one. */
+rapel_axis with_intervals(int kind, int64_t intervals);
+
 int64_t axis_points(const rapel_problem *problem, int axis);
 int64_t problem_points(const rapel_problem *problem);
 int64_t side_points(const rapel_problem *problem, int axis);

@@ -14,3 +14,8 @@ solution solve_assembled(const fields *input, oracle_norms *norms);
 
 /* For large grids without boundary data: FFTW's transforms in long double on every axis. */
 solution solve_spectrally(const fields *input);
+
+/* For one right-hand side on a grid of some thousands of points, however ill conditioned. Rounding
+ * each given term by an epsilon can change u by `sensitivity` epsilons, which is at least its size.
+ */
+solution solve_banded(const fields *input, double *sensitivity);

@@ -12,6 +12,8 @@ typedef struct {
     int largest_offset;
     wide *mean_weights;
     wide *shares; /* of each point in its owner's equation */
+    double tie;   /* the weight of its equality with the owner */
+    bool has_poles;
     double *factors;
     lapack_int *pivots;
 } system_matrix;
@@ -30,8 +32,8 @@ static void assemble(const system_matrix *a) {
             entries[order * i] -= (double)(a->shares[i] * row->value[k]);
         }
         if (row->owner != i) {
-            a->factors[i + order * i] = (double)row->value[1];
-            a->factors[i + order * row->owner] = -(double)row->value[1];
+            a->factors[i + order * i] = a->tie;
+            a->factors[i + order * row->owner] = -a->tie;
         }
         if (a->offset_of[i] == 0) continue;
         entries[order * a->offset_of[i]] = 1;
@@ -59,6 +61,9 @@ static bool gather_part(const system_matrix *a, int first, bool *seen, int64_t *
     for (int next = 0; next < *count; next++) {
         const equation *row = &a->rows[part[next]];
         floats = floats && row->value[0] == 0;
+        for (int64_t other = row->owner; other < a->points && a->has_poles; other++)
+            if (!seen[other] && a->rows[other].owner == row->owner)
+                seen[part[(*count)++] = other] = true;
         for (int k = 1; k < row->count; k++) {
             const int64_t other = row->column[k];
             if (row->value[k] == 0) continue;
@@ -101,8 +106,12 @@ static system_matrix factor(const fields *input, oracle_norms *norms) {
                        new_array(points, sizeof(int)),
                        0,
                        new_array(points, sizeof(wide)),
-                       new_array(points, sizeof(wide))};
-    for (int64_t i = 0; i < points; i++) a.rows[i] = region_equation_at(input, i);
+                       new_array(points, sizeof(wide)),
+                       pow(axis_spacing(&problem->axis[0]), -2)};
+    for (int64_t i = 0; i < points; i++) {
+        a.rows[i] = region_equation_at(input, i);
+        a.has_poles = a.has_poles || a.rows[i].owner != i;
+    }
     find_floating_parts(&a);
     const int order = a.order;
     a.factors = new_doubles((int64_t)order * order);
@@ -126,7 +135,7 @@ static void refine(const system_matrix *a, const wide *right, wide *x, double *s
             right[i] - (a->offset_of[i] ? x[a->offset_of[i]] : 0) - row->value[0] * x[i];
         for (int k = 1; k < row->count; k++) residual -= row->value[k] * (x[row->column[k]] - x[i]);
         residuals[row->owner] += a->shares[i] * residual;
-        if (row->owner != i) residuals[i] = row->value[1] * (x[row->owner] - x[i]);
+        if (row->owner != i) residuals[i] = a->tie * (x[row->owner] - x[i]);
         if (a->offset_of[i]) residuals[a->offset_of[i]] -= a->mean_weights[i] * x[i];
     }
     for (int i = 0; i < a->order; i++) step[i] = (double)residuals[i];

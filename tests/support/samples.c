@@ -25,10 +25,11 @@ sample_kind sample_of_kind(int which, rapel_backend backend) {
     const rapel_axis robin = {7, 0, 1, .boundary = {RAPEL_ROBIN}, .robin = {{1, 1}}};
     const rapel_axis radius = {6, 0, 1, .boundary = {RAPEL_POLE}};
     const rapel_axis unbounded = {6, 0, 1, .boundary = {RAPEL_FREE, RAPEL_FREE}};
+    const rapel_axis to_pole = {SIDE, 0, 1, RAPEL_NODES, {RAPEL_POLE}};
     const rapel_axis nodes = axis_of(NODES_DD, SIDE, 1);
     const rapel_problem plane = {2, {axis_of(NN, 12, 1), axis_of(PP, 21, 1)}};
     const rapel_problem box = {3, {axis_of(DN, 9, 1), axis_of(NODES_ND, 8, 1), axis_of(PP, 11, 1)}};
-    const int side = backend == RAPEL_CPU ? 128 : 16; /* the CPU leaves gaps in large planes */
+    const int side = backend == RAPEL_CPU ? 128 : 16; /* the CPU fuses FACR(2) in large planes */
     const sample_kind kinds[SAMPLE_KINDS] = {
         {{1, {axis_of(PP, 20, 1)}}},
         {{2, {axis_of(NODES_DD, 135, 1), axis_of(NN, 21, 1)}}, {.method = RAPEL_FOURIER}},
@@ -45,6 +46,8 @@ sample_kind sample_of_kind(int which, rapel_backend backend) {
         {{2, {robin, nodes}}, {.method = RAPEL_FACR}},
         {{3, {robin, robin, robin}}},
         {{3, {radius, radius, axis_of(DN, 5, 1)}, .geometry = RAPEL_SPHERICAL}},
+        {{2, {to_pole, nodes}, .geometry = RAPEL_CYLINDRICAL}},
+        {{2, {to_pole, axis_of(NN, SIDE, 1)}, .geometry = RAPEL_CYLINDRICAL, .mask = mask}},
         {{2, {nodes, nodes}, .order = 4}},
         {{2, {nodes, nodes}, .order = 6}},
         {{2, {nodes, nodes}, .stencil = RAPEL_SPECTRAL}},

@@ -3,7 +3,7 @@
 
 #include "support/fields.h"
 
-enum { SAMPLE_KINDS = 25, SAMPLE_VALUES = 16384 };
+enum { SAMPLE_KINDS = 27, SAMPLE_VALUES = 16384 };
 
 typedef struct {
     rapel_problem problem;

@@ -19,20 +19,46 @@ static void read_word(const char *word) {
     require(meanings == 1, "unknown word %s", word);
 }
 
+// NOLINTBEGIN(concurrency-mt-unsafe): no thread sets the environment
+
+/* CTest hides a skipped test's output, so tests/skips.cmake repeats the reasons from this log. */
+static void announce_skip(const char *reason) {
+    const char *path = getenv("SKIP_LOG");
+    FILE *log = path ? fopen(path, "a") : NULL;
+    print_message("skipped: %s\n", reason);
+    if (log) require(fprintf(log, "%s\n", reason) > 0 && fclose(log) == 0, "%s: not written", path);
+}
+
+static bool gpu_is_required(void) {
+    const char *setting = getenv("RAPEL_REQUIRE_GPU");
+    return getenv("RAPEL_CUDA_MODULE") || (setting && *setting && strcmp(setting, "0") != 0);
+}
+
 void choose_variant(int count, char **words) {
     enum { SKIPPED = 77 };
     for (int i = 0; i < count; i++) read_word(words[i]);
     const rapel_problem problem = {.dims = 2, .axis = {{.n = 8, .hi = 1}, {.n = 8, .hi = 1}}};
     rapel_plan *plan = NULL;
-    const rapel_status status = rapel_plan_create(&plan, &problem, &variant);
-    rapel_plan_destroy(plan);
-    const bool lacks_isa =
-        status == RAPEL_ERROR_UNSUPPORTED && strstr(rapel_last_error(), "processor lacks");
-    const bool emulated = getenv("RAPEL_CUDA_MODULE"); // NOLINT(concurrency-mt-unsafe)
-    if (lacks_isa || (status == RAPEL_ERROR_NO_DEVICE && !emulated)) {
-        printf("skipped: %s\n", rapel_last_error());
-        exit(SKIPPED); // NOLINT(concurrency-mt-unsafe)
+    if (rapel_plan_create(&plan, &problem, &variant) == RAPEL_OK) {
+        rapel_plan_destroy(plan);
+        return;
     }
+    const char *reason = rapel_last_error();
+    const bool lacks_hardware =
+        strstr(reason, "processor lacks") ||
+        (strstr(reason, "no CUDA device can be used") && !gpu_is_required());
+    if (lacks_hardware)
+        announce_skip(reason);
+    else
+        print_error("failed: %s\n", reason);
+    exit(lacks_hardware ? SKIPPED : EXIT_FAILURE);
+}
+
+// NOLINTEND(concurrency-mt-unsafe)
+
+void skip_for_lack_of_gpu(const char *reason) {
+    announce_skip(reason);
+    skip();
 }
 
 double variant_epsilon(void) {
@@ -78,17 +104,31 @@ trial arrange_trial(const fields *input, usage how) {
     return run;
 }
 
-trial begin_trial(const fields *input, usage how) {
-    const rapel_problem *problem = &input->problem;
-    trial run = arrange_trial(input, how);
+rapel_status plan_trial(trial *run) {
+    const fields *input = run->input;
     array coefficients[2];
     upload_coefficients(input, coefficients);
-    rapel_problem whole = *problem;
+    rapel_problem whole = input->problem;
     if (input->k) whole.k = array_pointer(&coefficients[0]);
     if (input->c) whole.c = array_pointer(&coefficients[1]);
-    require(rapel_plan_create(&run.plan, &whole, &run.options) == RAPEL_OK, "%s: %s",
-            describe(problem), rapel_last_error());
+    const rapel_status status = rapel_plan_create(&run->plan, &whole, &run->options);
     for (int i = 0; i < 2; i++) free_array(&coefficients[i]);
+    return status;
+}
+
+trial begin_trial(const fields *input, usage how) {
+    trial run = arrange_trial(input, how);
+    require(plan_trial(&run) == RAPEL_OK, "%s: %s", describe(&input->problem), rapel_last_error());
+    if (how.steering.sweep_axis > 0 || how.steering.fused_facr2)
+        require(rapel_plan_steer(run.plan, how.steering) == RAPEL_OK, "%s: %s",
+                describe(&input->problem), rapel_last_error());
+    rapel_plan_info info;
+    require_ok(rapel_plan_get_info(run.plan, &info));
+    require((!how.path || strcmp(how.path, rapel_plan_path(run.plan)) == 0) &&
+                (how.levels == 0 || how.levels == info.levels) &&
+                (how.steering.sweep_axis == 0 || how.steering.sweep_axis == info.sweep_axis + 1),
+            "%s: took the path \"%s\" along axis %d, with %d levels", describe(&input->problem),
+            rapel_plan_path(run.plan), info.sweep_axis, info.levels);
     return run;
 }
 
@@ -157,7 +197,7 @@ void check_fields(const fields *input, usage how) {
     solution got = solve_once(input, how);
     const int64_t count = input->batch * problem_points(&input->problem);
     const double size = largest(exact.u, count);
-    /* The solver's own rounding, and what rounding the right side once can do. */
+    /* The solver's own rounding, and what rounding the right-hand side once can do. */
     double allowed = variant_epsilon() * (32 * size + norms.inverse * norms.right_side);
     /* Near a resonance, the rounding of lambda and the eigenvalues counts too. */
     if (input->problem.lambda > 0) allowed += 4 * DBL_EPSILON * norms.matrix * norms.inverse * size;

@@ -1,15 +1,19 @@
 /* Runs the library as a caller would, in the variant that the test program was started with. */
 #pragma once
 
+#include "stages/steering.h"
 #include "support/arrays.h"
 #include "support/oracle.h"
 
 /* The method, back end, precision and instruction set under test. */
 extern rapel_options variant;
 
-/* Reads the variant from words such as "fourier cpu f32 avx2". Exits with CTest's code for a skip
- * if this machine cannot run it. */
+/* Reads the variant from words such as "fourier cpu f32 avx2". If the machine lacks the hardware
+ * for it, says so and exits with CTest's code for a skip. Any other obstacle is a failure. */
 void choose_variant(int count, char **words);
+
+/* The same for one test of a program, which needs a GPU that is not there. */
+void skip_for_lack_of_gpu(const char *reason);
 
 double variant_epsilon(void);
 bool variant_takes_positive_lambda(void);
@@ -21,6 +25,9 @@ typedef struct {
     rapel_approach approach; /* this and the rest replace the variant's, unless they are zero */
     int iterations;
     double tolerance;
+    rapel_steering steering;
+    const char *path; /* that the plan must take, as rapel_plan_path names it; NULL: any */
+    int levels;       /* that it must reduce by, unless this is zero */
 } usage;
 
 /* A plan with its arrays. */
@@ -35,6 +42,9 @@ typedef struct {
 
 /* The arrays and options, without a plan. */
 trial arrange_trial(const fields *input, usage how);
+rapel_status plan_trial(trial *run);
+
+/* Both of those, which must succeed. */
 trial begin_trial(const fields *input, usage how);
 void *trial_u(const trial *run);
 

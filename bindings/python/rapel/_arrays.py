@@ -139,9 +139,23 @@ def output_view(values: Any, name: str, stream: int) -> View:
     array = as_numpy(values, name)
     if isinstance(values, list | tuple) or not array.flags.writeable:
         raise InputError(f"{name}: is read-only, or not an array")
+    # A lazy array makes a new copy each time that it is read.
+    if (
+        array is not values
+        and array.size > 0
+        and not np.may_share_memory(array, as_numpy(values, name))
+    ):
+        raise InputError(f"{name}: a {type(values).__name__} cannot be written in place")
     if not _is_usable(array, working_dtype(array.dtype)):
         raise InputError(f"{name}: must be aligned, of native floats, and without repeated points")
     return host_view(array)
+
+
+def note_write(array: Any) -> None:
+    """PyTorch must know, so that it refuses a gradient which needs the former values."""
+    torch = sys.modules.get("torch")
+    if torch and isinstance(array, torch.Tensor):
+        getattr(torch.autograd.graph, "increment_version", lambda tensor: tensor.add_(0))(array)
 
 
 def require_alike(view: View, name: str, model: View) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _arrays, _device, _structs
 from ._arrays import View
-from ._errors import InputError
+from ._errors import InputError, warn_ignored
 from ._grid import Order
 from ._library import sized
 from ._operands import Operands, sides_of
@@ -53,6 +53,27 @@ class SolverBase(ABC):
         self._lock = threading.RLock()
         self._plans: dict[tuple[Any, ...], Plan] = {}
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A subclass may have attributes of its own."""
+        is_ours = type(self).__module__.startswith(f"{__package__}.")
+        is_planned = "_latest" in self.__dict__
+        if is_ours and is_planned and name[0] != "_" and not hasattr(type(self), name):
+            warn_ignored(f"{name}: setting it does not change the solver; make a new one")
+        super().__setattr__(name, value)
+
+    def __copy__(self) -> "SolverBase":
+        """Plans anew, so that a change to either solver leaves the other alone."""
+        twin = object.__new__(type(self))
+        with self._lock:
+            twin.__dict__.update(self.__dict__, _lock=threading.RLock(), _plans={})
+            del twin._latest
+            twin._start(self.dtype, twin._detach())
+        return twin
+
+    def _detach(self) -> Any:
+        """Stops sharing what can change. Returns an array to plan for, or None."""
+        return None
+
     @abstractmethod
     def _create(
         self, handle: Any, options: _structs.Options, operands: Operands, dtype: np.dtype[Any]
@@ -61,7 +82,7 @@ class SolverBase(ABC):
     def _key(self, view: View, options: _structs.Options) -> tuple[Any, ...]:
         return view.real_dtype, view.device
 
-    def _model(self, dtype: DTypeLike, like: Any) -> tuple[Operands, View]:
+    def _model(self, dtype: DTypeLike | None, like: Any) -> tuple[Operands, View]:
         operands = Operands(like, None, self._order)
         if like is None:
             strides = _arrays.packed_strides(self.grid_shape)
@@ -70,9 +91,14 @@ class SolverBase(ABC):
             )
         else:
             view = self._read(operands, like, "f")
+            wanted = None if dtype is None else _arrays.working_dtype(np.dtype(dtype))
+            if wanted is not None and wanted.char.lower() != view.real_dtype.char:
+                warn_ignored(
+                    f"dtype: {np.dtype(dtype)} is ignored, since f is {view.dtype}; convert f"
+                )
         return operands, view.part(0)
 
-    def _start(self, dtype: DTypeLike, like: Any) -> None:
+    def _start(self, dtype: DTypeLike | None, like: Any) -> None:
         """Plans at once, so that a bad description fails here and not in the first solve."""
         operands, view = self._model(dtype, like)
         self.dtype = view.dtype
@@ -81,6 +107,11 @@ class SolverBase(ABC):
         result = _arrays.compacted(view)
         steps.append(result.merged_stride(0, len(view.shape) - self._order.dims) or 0)
         self._latest = self._plan_for(operands, count if steps[1] else 1, [view, result], steps)
+        if "device" in self._options and self._options["device"] != self.info.device:
+            warn_ignored(
+                "device: is ignored; host arrays go there only with backend='cuda', and device "
+                "arrays stay where they are"
+            )
 
     def _options_for(self, view: View) -> _structs.Options:
         options = options_struct(self._options, view.device)

@@ -33,7 +33,7 @@ class BlockSolver(SolverBase):
         *,
         boundary: Sides = "dirichlet",
         cyclic: bool = False,
-        dtype: DTypeLike = np.float64,
+        dtype: DTypeLike | None = None,
         like: Any = None,
         **options: "Unpack[Options]",
     ) -> None:

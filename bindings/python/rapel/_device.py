@@ -1,6 +1,9 @@
 """Reads arrays on a GPU, through `__cuda_array_interface__` or DLPack."""
 
 import ctypes
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from ctypes import POINTER, Structure, c_int32, c_int64, c_uint8, c_uint16, c_uint64, c_void_p
 from typing import Any, NamedTuple
 
@@ -49,22 +52,42 @@ def is_on_device(array: Any) -> bool:
     return hasattr(array, "__cuda_array_interface__")
 
 
-def _interface_of(array: Any) -> dict[str, Any] | None:
+@contextmanager
+def _refusals_of(array: Any, name: str) -> Iterator[None]:
+    try:
+        yield
+    except (AssertionError, BufferError, RuntimeError, TypeError, ValueError) as error:
+        raise InputError(f"{name}: its {type(array).__name__} cannot be read: {error}") from error
+
+
+def _on_own_device(array: Any) -> AbstractContextManager[Any]:
+    """PyTorch and CuPy export an array only while its device is the current one."""
+    torch, cupy = sys.modules.get("torch"), sys.modules.get("cupy")
+    scope: AbstractContextManager[Any] = nullcontext()
+    if torch and isinstance(array, torch.Tensor):
+        scope = torch.cuda.device(array.device)
+    elif cupy and isinstance(array, cupy.ndarray):
+        scope = array.device
+    return scope
+
+
+def _interface_of(array: Any, name: str) -> dict[str, Any] | None:
     """Before version 3 it says nothing of streams, so DLPack is the better way if there is one."""
-    interface: dict[str, Any] | None = getattr(array, "__cuda_array_interface__", None)
+    with _refusals_of(array, name), _on_own_device(array):
+        interface: dict[str, Any] | None = getattr(array, "__cuda_array_interface__", None)
     if interface and (interface.get("stream") is not None or not hasattr(array, "__dlpack__")):
         return interface
     return None
 
 
 def own_stream(array: Any) -> int | None:
-    interface = _interface_of(array) if is_on_device(array) else None
+    interface = _interface_of(array, "f") if is_on_device(array) else None
     return interface.get("stream") if interface else None
 
 
 def export(array: Any, name: str, stream: int) -> Exported:
     """A DLPack producer makes `stream` wait for its work."""
-    interface = _interface_of(array)
+    interface = _interface_of(array, name)
     if interface is None:
         return _from_dlpack(array, name, stream)
     if interface.get("mask") is not None:
@@ -84,7 +107,8 @@ def export(array: Any, name: str, stream: int) -> Exported:
 
 def _from_dlpack(array: Any, name: str, stream: int) -> Exported:
     # The capsule is left unconsumed, so it releases the tensor when it goes.
-    capsule = array.__dlpack__(stream=stream)
+    with _refusals_of(array, name), _on_own_device(array):
+        capsule = array.__dlpack__(stream=stream)
     tensor = _Tensor.from_address(_capsule_pointer(capsule, b"dltensor"))
     kind = {0: "i", 1: "u", 2: "f", 5: "c", 6: "b"}.get(tensor.code)
     if kind is None or tensor.lanes != 1:

@@ -1,3 +1,8 @@
+import sys
+import warnings
+from types import FrameType
+
+
 class Error(Exception):
     """Any failure that rapel reports."""
 
@@ -24,6 +29,19 @@ class DeviceError(Error, RuntimeError):
 
 class OutOfMemoryError(Error, MemoryError):
     """Memory on the host or the device does not suffice."""
+
+
+class IgnoredWarning(UserWarning):
+    """An argument or an assignment has no effect."""
+
+
+def warn_ignored(message: str) -> None:
+    """Points at the caller's line, however deep in this package the cause was found."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, IgnoredWarning, stacklevel=level)
 
 
 BY_STATUS: dict[str, type[Error]] = {

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
 from ._arrays import as_reals
-from ._errors import InputError
+from ._errors import InputError, warn_ignored
 from ._library import call, sized
 from ._options import whole_number
 
@@ -28,15 +28,35 @@ Sides = Side | tuple[Side, Side]
 Centering = Literal["cells", "nodes"]
 
 
+class _DefaultNumber(float):
+    """Shows that the caller did not choose this value."""
+
+
+class _DefaultName(str):
+    """The same for a name."""
+
+
+def _is_default(value: object) -> bool:
+    return isinstance(value, _DefaultNumber | _DefaultName)
+
+
+_DEFAULTS: dict[str, Any] = {
+    "spacing": _DefaultNumber(1),
+    "origin": _DefaultNumber(0),
+    "boundary": _DefaultName("dirichlet"),
+    "centering": _DefaultName("cells"),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """One axis in full. Its term of the equation is a u'' + b u' + c u, or (k u')' + c u."""
 
     n: int
-    lo: float = 0.0
-    hi: float = 1.0
-    centering: Centering = "cells"
-    boundary: Sides = "dirichlet"  # one kind, or those at lo and hi
+    lo: float = _DEFAULTS["origin"]
+    hi: float = _DEFAULTS["spacing"]
+    centering: Centering = _DEFAULTS["centering"]
+    boundary: Sides = _DEFAULTS["boundary"]  # one kind, or those at lo and hi
     # In place of lo and hi: n nodes or n + 1 faces; if periodic, n + 1 of either.
     coordinates: ArrayLike | None = field(default=None, repr=False)
     a: ArrayLike | None = field(default=None, repr=False)
@@ -54,6 +74,10 @@ class Axis:
             if values.shape != (count,) and (values.ndim > 0 or name == "coordinates"):
                 raise InputError(f"{name}: has shape {values.shape}, but needs {count} values")
             object.__setattr__(self, name, np.array(np.broadcast_to(values, count)))
+        for name, end in (("lo", 0), ("hi", -1)) if self.coordinates is not None else ():
+            given, used = getattr(self, name), np.asarray(self.coordinates)[end]
+            if not _is_default(given) and not np.isclose(given, used):
+                warn_ignored(f"{name}: {given} is ignored, since the coordinates end at {used}")
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -114,6 +138,38 @@ def _per_axis(value: Any, name: str, dims: int) -> list[Any]:
     return list(value)
 
 
+def _agrees(axis: Axis, name: str, value: Any) -> bool:
+    if name == "boundary":
+        pair = [value] * 2 if isinstance(value, str | Robin) else value
+        return str(tuple(pair)).lower() == str(axis.sides).lower()
+    if name == "centering":
+        return str(value).lower() == str(axis.centering).lower()
+    marks = np.asarray([axis.lo, axis.hi] if axis.coordinates is None else axis.coordinates)
+    own = marks[0] if name == "origin" else (marks[-1] - marks[0]) / max(axis._intervals(), 1)
+    return bool(np.isclose(as_reals(value, name), own, rtol=1e-9, atol=0))
+
+
+def _was_chosen(axis: Axis, name: str) -> bool:
+    if name in ("boundary", "centering"):
+        return not _is_default(getattr(axis, name))
+    return axis.coordinates is not None or not (_is_default(axis.lo) and _is_default(axis.hi))
+
+
+def _warn_of_dropped(entries: list[Any], name: str, given: Any, values: list[Any]) -> None:
+    """One value may well be meant for the plain sizes alone, if each Axis has chosen its own."""
+    for_all = values[0] is given
+    if for_all and isinstance(given, str | float | int) and given == _DEFAULTS[name]:
+        return
+    has_other_use = for_all and not all(isinstance(entry, Axis) for entry in entries)
+    for number, (entry, value) in enumerate(zip(entries, values, strict=True)):
+        if not isinstance(entry, Axis) or value is None:
+            continue
+        if not (has_other_use and _was_chosen(entry, name)) and not _agrees(entry, name, value):
+            warn_ignored(
+                f"{name}: {value!r} is ignored on axis {number}, which is an Axis; set it there"
+            )
+
+
 def make_axes(
     grid: Any, spacing: Any, origin: Any, boundary: Any, centering: Any
 ) -> tuple[Axis, ...]:
@@ -122,6 +178,8 @@ def make_axes(
         raise InputError(f"grid: has {len(entries)} axes, but must have 1, 2 or 3")
     settings = {"spacing": spacing, "origin": origin, "boundary": boundary, "centering": centering}
     columns = [_per_axis(value, name, len(entries)) for name, value in settings.items()]
+    for (name, given), values in zip(settings.items(), columns, strict=True):
+        _warn_of_dropped(entries, name, given, values)
     axes = []
     for entry, step, lo, sides, where in zip(entries, *columns, strict=True):
         if not isinstance(entry, Axis):
@@ -155,6 +213,8 @@ class Order:
         def place(found: re.Match[str]) -> str:
             return str(tuple(int(found[1 + self.other(axis)]) for axis in range(self.dims)))
 
+        message = re.sub(r"(axis\[\d\])\.([\w\[\]]+)", r"\2 of \1", message)
+        message = message.replace("axis[].n", "grid")
         message = re.sub(r"axis\[(\d)\]", lambda m: f"axis {self.other(int(m[1]))}", message)
         message = re.sub(
             r"boundary\[(\d)\]\[(\d)\]", lambda m: f"data[{self.other(int(m[1]))}, {m[2]}]", message

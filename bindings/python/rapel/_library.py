@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from . import _structs
 from ._errors import BY_STATUS
 
-library = CDLL(os.environ.get("RAPEL_LIBRARY") or str(Path(__file__).with_name("librapel.so")))
+PATH = os.environ.get("RAPEL_LIBRARY") or str(Path(__file__).with_name("librapel.so"))
+library = CDLL(PATH)
 library.rapel_last_error.restype = library.rapel_version.restype = c_char_p
 library.rapel_plan_destroy.restype = None
 

@@ -56,6 +56,7 @@ class Operands:
         else:
             view = _arrays.output_view(out, "out", self.stream)
         _arrays.require_alike(view, "out", source)
+        _arrays.note_write(out)
         return out, self.keep(view)
 
     def placed(self, values: np.ndarray[Any, Any]) -> tuple[Any, View]:

@@ -14,6 +14,7 @@ class Options(TypedDict, total=False):
     backend: Literal["auto", "cpu", "cuda"]
     isa: Literal["auto", "baseline", "avx2", "avx512"]
     tridiagonal_solver: Literal["auto", "cusparse"]
+    transform_engine: Literal["auto", "cufft", "on_chip"]
     threads: int
     levels: int
     max_iterations: int

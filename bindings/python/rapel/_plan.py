@@ -11,9 +11,7 @@ from ._grid import Order
 from ._library import call, library, sized
 
 
-class Info(NamedTuple):
-    """What a plan chose, and the memory that it holds."""
-
+class InfoTuple(NamedTuple):
     method: str
     approach: str
     backend: str
@@ -29,14 +27,32 @@ class Info(NamedTuple):
     workspace_bytes: int
 
 
+class Info(InfoTuple):
+    """What a plan chose, and the memory that it holds.
+
+    As a tuple it keeps its length, so the fields below are attributes only.
+    """
+
+    transform_engine: str | None = None  # "cufft" or "on_chip", if it uses either
+    on_chip_failed: bool = False  # its trial while planning, so that cuFFT stands in
+
+    def __repr__(self) -> str:
+        fields = self._asdict() | vars(self)
+        return f"Info({', '.join(f'{name}={value!r}' for name, value in fields.items())})"
+
+
 def info_of(struct: _structs.PlanInfo, order: Order) -> Info:
     fields = {name: getattr(struct, name) for name in Info._fields}
     fields |= {name: _structs.ENUMS[name][fields[name]] for name in Info._fields[:4]}
-    return Info(**fields)._replace(
+    info = Info(**fields)._replace(
         device=struct.device if struct.device >= 0 else None,
         singular=bool(struct.singular),
         sweep_axis=order.other(struct.sweep_axis) if 0 <= struct.sweep_axis < order.dims else None,
     )
+    if struct.transform_engine:
+        info.transform_engine = _structs.ENUMS["transform_engine"][struct.transform_engine]
+        info.on_chip_failed = bool(struct.on_chip_failed)
+    return info
 
 
 def layout_of(view: View, batch_stride: int, order: Order) -> _structs.Layout:

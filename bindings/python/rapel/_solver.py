@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from ctypes import c_void_p
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _device, _structs
 from ._base import Call, Solution, SolverBase
-from ._errors import InputError, UnsupportedError
+from ._errors import InputError, UnsupportedError, warn_ignored
 from ._grid import Axis, Centering, Order, Sides, make_axes, struct_of
 from ._library import call, size, sized
-from ._operands import Operands
+from ._operands import Operands, sides_of
 from ._options import Options, whole_number
 from ._plan import Info, info_of
 
@@ -30,20 +30,21 @@ def _kept(values: Any, name: str) -> Any:
 class Solver(SolverBase):
     """Solves div(k grad u) + (c + lam) u = f again and again. Threads may share one.
 
-    grid: the shape of f without its batch axes. An `Axis` may stand for any size, and then
-        replaces the next four arguments, each of which is one value or one for each axis.
-    spacing, origin: of the points, and of the low wall.
-    boundary: "dirichlet", "neumann", "periodic", "pole", "free" or `Robin(alpha, beta)`; for an
-        axis, also a pair of them.
-    centering: "cells", or "nodes", which include the walls.
-    geometry: its axes come in the order of its name's coordinates, as in f[r, theta, z].
-    order, stencil, f_is_corrected, wall_points: the discretisation.
-    mask: the region is where it is true. Elsewhere u takes f's value, or with
-        mask_kind="solid" no flux enters.
-    k, c: coefficients at the points.
-    dtype, like: what to plan for at once: a precision, or an array like those to come.
-        Other arrays get their plans when they first arrive.
-    options: see `Options`.
+    Args:
+        grid: the shape of f without its batch axes. An `Axis` may stand for any size, and then
+            replaces the next four arguments, each of which is one value or one for each axis.
+        spacing, origin: the distance between points, and the position of the low wall.
+        boundary: the boundary condition: "dirichlet", "neumann", "periodic", "pole", "free" or
+            `Robin(alpha, beta)`; for an axis, also a pair of them.
+        centering: "cells", or "nodes", which include the walls.
+        geometry: its axes come in the order of its coordinates, as in `f[r, theta, z]`.
+        order, stencil, f_is_corrected, wall_points: the discretisation.
+        mask: the region is where it is true. Elsewhere u takes f's value, or with
+            mask_kind="solid" no flux enters.
+        k, c: coefficients at the points.
+        dtype, like: what to plan for at once: a precision, by default float64, or an array like
+            those to come. Other arrays get their plans when they first arrive.
+        options: see `Options`.
     """
 
     def __init__(
@@ -66,7 +67,7 @@ class Solver(SolverBase):
         mask_kind: Literal["fixed", "solid"] = "fixed",
         k: Any = None,
         c: Any = None,
-        dtype: DTypeLike = np.float64,
+        dtype: DTypeLike | None = None,
         like: Any = None,
         **options: "Unpack[Options]",
     ) -> None:
@@ -95,6 +96,23 @@ class Solver(SolverBase):
         self._coefficients = _kept(k, "k"), _kept(c, "c")
         self.lam = lam
         self._start(dtype, like)
+
+    def _detach(self) -> Any:
+        self._problem = _structs.Problem.from_buffer_copy(self._problem)
+        return next((each for each in self._coefficients if _device.is_on_device(each)), None)
+
+    def _read_with_data(
+        self, operands: Operands, values: Any, name: str, data: Any
+    ) -> _arrays.View:
+        """One number is for the sides that take data, but a side that is named should be one."""
+        named = sides_of(data, len(self.axes)) if isinstance(data, Mapping) else {}
+        for (axis, end), given in named.items():
+            kind = str(self.axes[axis].sides[end]).lower()
+            if kind in ("periodic", "pole", "free") and (
+                _device.is_on_device(given) or _arrays.as_numpy(given, "data").any()
+            ):
+                warn_ignored(f"data[{axis}, {end}]: is ignored, since a {kind} side takes none")
+        return super()._read_with_data(operands, values, name, data)
 
     def _addresses(
         self, coefficients: tuple[Any, Any], operands: Operands, dtype: np.dtype[Any]
@@ -166,12 +184,13 @@ class Solver(SolverBase):
     ) -> Any:
         """Returns u, as the kind of array that f is. Leading axes of f are a batch.
 
-        data: the sides' values: one number for all, or a dict from (axis, end) to values that
-            broadcast to f's shape without that axis. Neumann data is the outward derivative.
-        out: receives u, and may be f.
-        guess: where an iteration starts.
-        stream: for device arrays: work there, and return without waiting.
-        workspace: a device array, if the solver has callers_workspace=True.
+        Args:
+            data: boundary data: one number for all sides, or a dict from (axis, end) to values that
+                broadcast to f's shape without that axis. Neumann data is the outward derivative.
+            out: receives u, and may be f.
+            guess: where an iteration starts.
+            stream: for device arrays: work there, and return without waiting.
+            workspace: a device array, if the solver has callers_workspace=True.
         """
         return self._solve(f, data, out, guess, stream, workspace, False).u
 
@@ -239,7 +258,7 @@ class Solver(SolverBase):
 
 
 class _Estimate(Solver):
-    def _start(self, dtype: DTypeLike, like: Any) -> None:
+    def _start(self, dtype: DTypeLike | None, like: Any) -> None:
         operands, view = self._model(dtype, like)
         options = self._options_for(view)
         options.batch = _arrays.batches([view], len(self.axes))[0]
@@ -290,4 +309,6 @@ def solve(
             )
         grid = shape[len(shape) - count :]
     solver = Solver(grid, spacing, like=f, **keywords)
+    if dims not in (None, len(solver.axes)):
+        warn_ignored(f"dims: {dims} is ignored, since grid has {len(solver.axes)} axes")
     return solver.solve(f, data=data, out=out, guess=guess, stream=stream)

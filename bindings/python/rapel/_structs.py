@@ -29,6 +29,7 @@ ENUMS = {
     "memory": ("host", "device"),
     "isa": ("auto", "baseline", "avx2", "avx512"),
     "tridiagonal_solver": ("auto", "cusparse"),
+    "transform_engine": ("auto", "cufft", "on_chip"),
 }
 
 
@@ -95,6 +96,7 @@ class Options(Structure):
         ("tolerance", c_double),
         ("progress", ProgressCallback),
         ("progress_context", c_void_p),
+        ("transform_engine reserved", c_int),
     )
 
 
@@ -111,7 +113,7 @@ class PlanInfo(Structure):
         ("host_bytes", c_size_t),
         ("levels device", c_int),
         ("device_bytes workspace_bytes", c_size_t),
-        ("approach border_points", c_int),
+        ("approach border_points transform_engine on_chip_failed", c_int),
     )
 
 

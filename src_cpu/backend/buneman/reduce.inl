@@ -1,10 +1,18 @@
-/* Runs a reduction: transform the planes' axis, run each plane's tasks, transform back. */
+/* Runs block cyclic reduction for x[j-1] + A x[j] + x[j+1] = y[j], where each x[j] is a row:
+ *
+ * 1. in 3-D, transform axis 1, which leaves independent planes;
+ * 2. reduce each plane (pq_updates.inl);
+ * 3. for FACR(l), solve the rows that are left by matrix decomposition;
+ * 4. back-substitute, and transform back.
+ *
+ * methods/reduction.c writes the schedule. */
 #pragma once
 
-#include "backend/fourier/decompose.inl"
-#include "backend/fft/axis_transform.inl"
+#include "backend/buneman/partial_fractions.inl"
+#include "backend/buneman/pq_updates.inl"
 #include "backend/buneman/row_means.inl"
-#include "kernels/row_solves.h"
+#include "backend/fft/axis_transform.inl"
+#include "backend/fourier/decompose.inl"
 #include "backend/pointwise/rhs_stencil.inl"
 
 typedef struct {
@@ -12,14 +20,14 @@ typedef struct {
     rapel_arrays arrays; /* with the spare rows as the work array */
     const rapel_team *team;
     int64_t plane;
-    real plateau;
+    real bias;
     double *means; /* NULL unless this plane is singular */
 } reduced_plane;
 
 static void transform_planes(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
-                             const rapel_team *team, real plateau, bool forward) {
+                             const rapel_team *team, real bias, bool forward) {
     const rapel_axis_transform spec = rapel_plane_transform(&stage->spec, forward);
-    transform_axis(&spec, &stage->plane_transform, plateau, arrays, team);
+    transform_axis(&spec, &stage->plane_transform, bias, arrays, team);
 }
 
 static void analyse_kept_rows(const reduced_plane *p) {
@@ -44,8 +52,8 @@ static void load_rows(const reduced_plane *p, const rapel_task *task) {
         if (!transformed) {
             const real *from = (const real *)p->arrays.array[source->view.array] +
                                rapel_view_offset(&source->view, (int64_t[]){0, 0, j});
-            if (from != row || p->plateau != 0)
-                shift_row(row, p->rows.step, from, source->view.stride[0], p->rows.n, -p->plateau);
+            if (from != row || p->bias != 0)
+                shift_row(row, p->rows.step, from, source->view.stride[0], p->rows.n, -p->bias);
             add_row_faces(source, &p->arrays, (int64_t[]){0, 0, j}, (int64_t[]){p->rows.n, 1, 1},
                           row, (int64_t[]){p->rows.step, 0, 0});
         }
@@ -62,7 +70,7 @@ static void restore_row(const reduced_plane *p, int64_t j) {
         move_mean(&p->rows, row, p->means[j]);
 }
 
-static void add_task_rows(itinerary *coming, const reduced_plane *p, const rapel_view *view,
+static void add_task_rows(prefetch_list *coming, const reduced_plane *p, const rapel_view *view,
                           const rapel_task *task) {
     if (view->stride[0] != 1 || task->fetch_count == 0) return;
     const real *first = (const real *)p->arrays.array[view->array] +
@@ -73,19 +81,24 @@ static void add_task_rows(itinerary *coming, const reduced_plane *p, const rapel
 static void run_task(const reduced_plane *p, const rapel_task *task, bool loading) {
     const rapel_cpu_reduction *stage = p->rows.stage;
     const rapel_view *f = &stage->spec.source.view;
-    itinerary coming;
-    clear_itinerary(&coming);
+    prefetch_list coming;
+    clear_prefetches(&coming);
     add_task_rows(&coming, p, &stage->spec.rows, task);
     if (loading && f->n[1] == 1 &&
         p->arrays.array[f->array] != p->arrays.array[stage->spec.rows.array])
         add_task_rows(&coming, p, f, task);
-    lookahead ahead = look_ahead(&coming);
+    prefetcher ahead = start_prefetcher(&coming);
     switch (task->kind) {
     case RAPEL_TASK_LOAD: load_rows(p, task); break;
-    case RAPEL_TASK_SUM: sum_rows(&p->rows, task, &ahead); break;
+    case RAPEL_TASK_SUM: update_pq_from_rows(&p->rows, task, &ahead); break;
     case RAPEL_TASK_WEIGH: weigh_row(&p->rows, task); break;
     case RAPEL_TASK_SOLVE:
-        solve_rows(&p->rows, task, p->plane, (vec *)(p->team->own + stage->forward_at), &ahead);
+        solve_and_update_pq(&p->rows, task, p->plane, (vec *)(p->team->own + stage->forward_at),
+                            &ahead);
+        break;
+    case RAPEL_TASK_FRACTIONS:
+        add_partial_fractions(&p->rows, task, p->plane, (vec *)(p->team->own + stage->forward_at),
+                              &ahead);
         break;
     case RAPEL_TASK_RESTORE:
         for (int64_t j = task->first; j < task->first + task->count && p->means; j++)
@@ -105,7 +118,7 @@ static void run_half(const reduced_plane *p, int half) {
 }
 
 static void reduce_plane(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
-                         const rapel_team *team, int64_t plane, real plateau) {
+                         const rapel_team *team, int64_t plane, real bias) {
     const rapel_reduction *spec = &stage->spec;
     real *spare = (real *)(team->shared + stage->spare_at);
     real *first_row = (real *)arrays->array[spec->rows.array] +
@@ -119,13 +132,13 @@ static void reduce_plane(const rapel_cpu_reduction *stage, const rapel_arrays *a
         .arrays = *arrays,
         .team = team,
         .plane = plane,
-        .plateau = plateau,
+        .bias = bias,
         .means = spec->singular && plane == 0 ? (double *)(team->shared + stage->means_at) : NULL};
     p.arrays.array[RAPEL_ARRAY_WORK] = spare;
     run_half(&p, 0);
     if (p.means && team->rank == 0) {
-        const double mean = rapel_solve_singular_line(&spec->mean_chain, spec->mean_gain, p.means);
-        if (arrays->offset) *(real *)arrays->offset = (real)(plateau + mean);
+        const double mean = rapel_solve_singular_line(&spec->mean_family, spec->mean_gain, p.means);
+        if (arrays->offset) *(real *)arrays->offset = (real)(bias + mean);
     }
     if (spec->analyses) analyse_kept_rows(&p);
     rapel_team_wait(team);
@@ -135,17 +148,17 @@ static void reduce_plane(const rapel_cpu_reduction *stage, const rapel_arrays *a
 static void reduce(const rapel_cpu_reduction *stage, const rapel_arrays *arrays,
                    const rapel_team *team) {
     const int64_t planes = stage->spec.rows.n[1];
-    const real plateau =
-        stage->spec.singular ? shared_plateau(&stage->spec.source.view, arrays, team) : 0;
+    const real bias =
+        stage->spec.singular ? shared_bias(&stage->spec.source.view, arrays, team) : 0;
     if (planes > 1) {
-        transform_planes(stage, arrays, team, plateau, true);
+        transform_planes(stage, arrays, team, bias, true);
         rapel_team_wait(team);
     }
     /* Low modes take longest, so planes are dealt out in turn. */
     const rapel_team alone = {.size = 1, .shared = team->own + stage->plane_at, .own = team->own};
     const rapel_team *dealt = stage->planes_in_parallel ? team : &alone;
     for (int64_t plane = dealt->rank; plane < planes; plane += dealt->size)
-        reduce_plane(stage, arrays, stage->planes_in_parallel ? &alone : team, plane, plateau);
+        reduce_plane(stage, arrays, stage->planes_in_parallel ? &alone : team, plane, bias);
     if (planes > 1) {
         rapel_team_wait(team);
         transform_planes(stage, arrays, team, 0, false);

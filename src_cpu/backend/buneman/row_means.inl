@@ -1,18 +1,21 @@
-/* What happens to a row before and after the reduction: loading it, and moving its mean. */
+/* The null space of a singular problem in cyclic reduction. Each row is split as row = mean + rest.
+ * The means solve a singular line of their own, the rests go through the reduction, and the two are
+ * added at the end. methods/reduction.c writes the schedule. */
 #pragma once
 
-#include "backend/simd/boundary_terms.inl"
 #include "backend/buneman/row_sums.inl"
+#include "backend/simd/boundary_terms.inl"
 
 static inline void shift_row(real *to, int64_t to_step, const real *from, int64_t from_step,
                              int64_t n, real addend) {
     int64_t i = 0;
-    if (to_step == 1 && from_step == 1)
-        for (; i + LANES <= n; i += LANES) store(to + i, load(from + i) + addend);
+    const int64_t whole = to_step == 1 && from_step == 1 ? n / LANES * LANES : 0;
+    UNROLLED_TWICE
+    for (; i < whole; i += LANES) store(to + i, load(from + i) + addend);
     for (; i < n; i++) to[i * to_step] = from[i * from_step] + addend;
 }
 
-static inline double sum_of_row(const real *row, int64_t step, int64_t n) {
+static inline double sum_of_run(const real *row, int64_t step, int64_t n) {
     enum { WAYS = 8 };
     vec sums[WAYS] = {0};
     int64_t i = 0;
@@ -29,6 +32,14 @@ static inline double sum_of_row(const real *row, int64_t step, int64_t n) {
     UNROLLED
     for (int lane = 0; lane < LANES; lane++) sum += total[lane];
     return sum;
+}
+
+/* By halves, since a long run of equal terms would round the same way. */
+static double sum_of_row(const real *row, int64_t step, int64_t n) {
+    const int64_t run = step == 1 ? 64 * LANES : 16;
+    if (n <= run) return sum_of_run(row, step, n);
+    const int64_t half = rapel_round_up(n / 2, run);
+    return sum_of_row(row, step, half) + sum_of_row(row + half * step, step, n - half);
 }
 
 static double mean_of_row(const row_set *rows, const real *row) {

@@ -1,10 +1,9 @@
-/* Weighted sums of rows, a chunk at a time. */
+/* The sums in Buneman's recurrences, target = sum of weight[t] row[t], a chunk of columns at a
+ * time. methods/recurrences.c writes their terms. */
 #pragma once
 
 #include "backend/simd/kernels.h"
-#include "backend/simd/prefetch.inl"
-
-enum { CHUNK = RAPEL_CHUNK_VECTORS * LANES };
+#include "backend/tridiagonal/batched_solve.inl"
 
 /* The plane that a thread is working on. */
 typedef struct {
@@ -26,20 +25,28 @@ static inline row_set from_column(const row_set *rows, int64_t first) {
     return moved;
 }
 
+SPECIALISED const real *term_start(const row_set *rows, const rapel_task_term *term) {
+    const real *from = rows->home[term->from.home] + term->offset;
+    OPAQUE(from);
+    return from;
+}
+
 SPECIALISED void sum_whole_chunk(const row_set *rows, const rapel_task_term *terms,
-                                 const rapel_task_sum *sum, lookahead *ahead) {
+                                 const rapel_task_sum *sum, prefetcher *ahead) {
     const rapel_task_term *term = terms + sum->first_term;
+    const rapel_task_term *end = term + sum->term_count;
     vec total[RAPEL_CHUNK_VECTORS] = {0};
-    for (const rapel_task_term *end = term + sum->term_count; term < end; term++) {
-        const real *from = row_start(rows, term->from);
+    for (; term < end; term++) {
+        const real *from = term_start(rows, term);
         const real weight = (real)term->weight;
         UNROLLED
         for (int v = 0; v < RAPEL_CHUNK_VECTORS; v++) total[v] += weight * load(from + v * LANES);
-        fetch_ahead(ahead, RAPEL_FETCHES_PER_TERM);
     }
     real *to = row_start(rows, sum->to);
+    OPAQUE(to);
     UNROLLED
     for (int v = 0; v < RAPEL_CHUNK_VECTORS; v++) store(to + v * LANES, total[v]);
+    fetch_ahead(ahead, RAPEL_FETCHES_PER_SUM);
 }
 
 /* Spare rows and lanes are padded to whole vectors, but the grid's rows end where they end. */
@@ -67,8 +74,8 @@ static __attribute__((noinline)) void sum_ragged_chunk(const row_set *rows,
 
 static __attribute__((noinline)) void sum_chunks(const row_set *shared, const rapel_task_sum *sums,
                                                  int count, int64_t first,
-                                                 lookahead *shared_ahead) {
-    lookahead ahead = *shared_ahead;
+                                                 prefetcher *shared_ahead) {
+    prefetcher ahead = *shared_ahead;
     const row_set rows = from_column(shared, first);
     const rapel_task_term *terms = rows.stage->terms;
     if (rows.step == 1 && rows.n >= CHUNK)
@@ -76,11 +83,6 @@ static __attribute__((noinline)) void sum_chunks(const row_set *shared, const ra
     else
         for (int i = 0; i < count; i++) sum_ragged_chunk(&rows, &sums[i]);
     *shared_ahead = ahead;
-}
-
-static void sum_rows(const row_set *rows, const rapel_task *task, lookahead *ahead) {
-    for (int64_t first = 0; first < rows->n; first += CHUNK)
-        sum_chunks(rows, rows->stage->sums + task->first, task->targets, first, ahead);
 }
 
 static void weigh_row(const row_set *rows, const rapel_task *task) {

@@ -2,9 +2,10 @@
  * later one needs it makes a wave through the rows instead, with all low levels in cache at once.
  * A task that needs another thread's work moves to a later phase. */
 #include "backend/buneman/task_writer.h"
+#include "backend/runtime/tuning.h"
 
 typedef struct {
-    int64_t task, next; /* in a chain of the readers of one row; counted from 1 */
+    int64_t task, next; /* in a family of the readers of one row; counted from 1 */
 } reader;
 
 typedef struct {
@@ -88,10 +89,10 @@ typedef struct {
 } walk;
 
 /* Depth first: a task is placed once all that it needs has been. */
-static void place_from(const graph *g, const walk *w, int64_t root) {
+static void place_from(const graph *g, const walk *w, int64_t shift) {
     const int64_t *needs = g->needs.items;
     int64_t depth = 0;
-    w->stack[depth++] = root;
+    w->stack[depth++] = shift;
     while (depth > 0) {
         const int64_t task = w->stack[depth - 1];
         const int64_t k = g->first_need[task] + w->next_need[task]++;
@@ -119,10 +120,8 @@ static int64_t highest_row(const rapel_task_writer *source, const rapel_task *ta
 
 /* How many rows a task has time to fetch. */
 static double fetch_capacity(const rapel_task_writer *source, const rapel_task *task) {
-    int64_t terms = 0;
-    for (int64_t s = 0; s < task->sources + task->targets; s++)
-        terms += ((const rapel_task_sum *)source->sums.items)[task->first + s].term_count;
-    return (double)(terms * RAPEL_FETCHES_PER_TERM) / RAPEL_CHUNK_VECTORS +
+    if (task->kind == RAPEL_TASK_FRACTIONS) return 2;
+    return (double)((task->sources + task->targets) * RAPEL_FETCHES_PER_SUM) / RAPEL_CHUNK_VECTORS +
            (task->kind == RAPEL_TASK_SOLVE ? source->task_lanes : 0);
 }
 

@@ -1,16 +1,18 @@
 /* From a row program to the kernels' tasks. */
 #pragma once
 
-#include "common/base/arena.h"
 #include "backend/buneman/tasks.h"
+#include "base/arena.h"
 
 typedef struct {
     const rapel_reduction *spec;
     int task_lanes, threads;
+    int64_t pitch[3]; /* of the rows of each home */
     rapel_arena *scratch;
-    const int32_t *first_group; /* of each fraction */
+    const int32_t *first_group, *first_weight; /* of each fraction */
     rapel_list sums, terms;
-    int64_t spare_rows; /* the program's, and those that long jobs need between their tasks */
+    int32_t shift_groups; /* the most in any task */
+    int64_t spare_rows;   /* the program's, and those that long jobs need between their tasks */
 } rapel_task_writer;
 
 /* Cuts one half of the reduction into tasks, in the order of its steps and each with its thread. A

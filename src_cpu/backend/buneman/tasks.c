@@ -1,5 +1,7 @@
-/* A task holds as many systems as it has lanes. Jobs with few roots share a task; one with many is
- * spread over several, which add into spare rows, and perhaps over several threads. */
+/* Jobs with fewer shifts than lanes share a task. Any other job has its sources summed into spare
+ * rows, and its partial fractions spread over one task or several, and perhaps over several
+ * threads.
+ */
 #include "backend/buneman/task_writer.h"
 
 typedef struct {
@@ -10,9 +12,9 @@ typedef struct {
     int64_t done, total; /* tasks of the step, which decide the thread */
     int64_t pool_rows;   /* spare rows that each thread has for the job in hand */
     int64_t next_partial_row;
-} cutter;
+} splitter;
 
-static rapel_row_ref row_ref(const cutter *c, int64_t row) {
+static rapel_row_ref row_ref(const splitter *c, int64_t row) {
     const int64_t rows = c->out->spec->rows.n[2];
     return row < rows ? (rapel_row_ref){(int32_t)row, RAPEL_IN_GRID}
                       : (rapel_row_ref){(int32_t)(row - rows), RAPEL_IN_SPARE};
@@ -26,18 +28,19 @@ static rapel_row_ref lane(int64_t number) {
     return (rapel_row_ref){(int32_t)number, RAPEL_IN_LANE};
 }
 
-static void add_task(const cutter *c, rapel_task task) {
+static void add_task(const splitter *c, rapel_task task) {
     task.thread = c->thread;
     task.phase = c->stretch;
     rapel_list_push(c->tasks, &task);
 }
 
-static void begin_sum(const cutter *c, rapel_row_ref to) {
+static void begin_sum(const splitter *c, rapel_row_ref to) {
     rapel_list_push(&c->out->sums, &(rapel_task_sum){.to = to, .first_term = c->out->terms.count});
 }
 
-static void add_term(const cutter *c, rapel_row_ref from, double weight) {
-    rapel_list_push(&c->out->terms, &(rapel_task_term){from, weight});
+static void add_term(const splitter *c, rapel_row_ref from, double weight) {
+    rapel_list_push(&c->out->terms,
+                    &(rapel_task_term){from, weight, from.row * c->out->pitch[from.home]});
     if (!c->out->scratch->failed)
         ((rapel_task_sum *)c->out->sums.items)[c->out->sums.count - 1].term_count++;
 }
@@ -50,13 +53,13 @@ typedef struct {
     int set_count;
 } results;
 
-static void copy_sum(const cutter *c, const rapel_sum *sum, rapel_row_ref to, results from) {
+static void copy_sum(const splitter *c, const rapel_sum *sum, rapel_row_ref to, results from) {
     begin_sum(c, to);
     for (int32_t i = 0; i < sum->term_count; i++) {
         const rapel_term term = c->program->terms[sum->first_term + i];
         const int64_t output = RAPEL_RESULT_ROW(term.row);
         if (term.row >= 0) add_term(c, row_ref(c, term.row), term.weight);
-        /* The highest roots give the smallest parts, so they go first. */
+        /* The highest shifts give the smallest parts, so they go first. */
         for (int64_t k = from.in_lanes && term.row < 0 ? from.in_lanes->shift_count - 1 : -1;
              k >= 0; k--)
             add_term(c, lane(from.first + k),
@@ -66,7 +69,7 @@ static void copy_sum(const cutter *c, const rapel_sum *sum, rapel_row_ref to, re
     }
 }
 
-static int copy_targets(const cutter *c, const rapel_job *job, results from) {
+static int copy_targets(const splitter *c, const rapel_job *job, results from) {
     const int inputs =
         job->fraction == RAPEL_NO_FRACTION ? 0 : c->program->fractions[job->fraction].inputs;
     const rapel_sum *sums = c->program->sums + job->first_sum + inputs;
@@ -75,16 +78,16 @@ static int copy_targets(const cutter *c, const rapel_job *job, results from) {
     return job->target_count;
 }
 
-static bool is_weighed(const cutter *c, const rapel_fraction *fraction) {
-    return c->out->spec->chain.has_mass_matrix && !fraction->massless;
+static bool is_weighed(const splitter *c, const rapel_fraction *fraction) {
+    return c->out->spec->family.has_mass_matrix && !fraction->massless;
 }
 
-static int64_t pool_start(const cutter *c) {
+static int64_t pool_start(const splitter *c) {
     return c->program->spare_rows + c->thread * c->pool_rows;
 }
 
 /* Forms a job's sources in spare rows. */
-static void stage_sources(const cutter *c, const rapel_job *job, int64_t first_row) {
+static void stage_sources(const splitter *c, const rapel_job *job, int64_t first_row) {
     const rapel_fraction *fraction = &c->program->fractions[job->fraction];
     add_task(c, (rapel_task){.kind = RAPEL_TASK_SUM,
                              .targets = fraction->inputs,
@@ -95,16 +98,31 @@ static void stage_sources(const cutter *c, const rapel_job *job, int64_t first_r
         add_task(c, (rapel_task){.kind = RAPEL_TASK_WEIGH, .first = first_row + i});
 }
 
-static void take_turn(cutter *c) {
+static void take_turn(splitter *c) {
     c->thread = (int)(c->done++ * c->out->threads / c->total);
 }
 
-static bool is_narrow(const cutter *c, const rapel_fraction *fraction) {
-    return !fraction->in && fraction->shift_count <= c->out->task_lanes;
+static bool is_narrow(const splitter *c, const rapel_fraction *fraction) {
+    return !fraction->in && fraction->shift_count < c->out->task_lanes;
+}
+
+/* The vectors of shifts that the task takes which starts at `group`. One that mixes several rows
+ * takes one vector or the most. */
+static int32_t groups_together(const splitter *c, const rapel_fraction *fraction, int64_t group) {
+    const int64_t left = rapel_ceil_div(fraction->shift_count, c->out->task_lanes) - group;
+    return (int32_t)(left >= RAPEL_MOST_SHIFT_GROUPS ? RAPEL_MOST_SHIFT_GROUPS
+                     : fraction->in                  ? 1
+                                                     : left);
+}
+
+static int64_t tasks_of(const splitter *c, const rapel_fraction *fraction) {
+    const int64_t groups = rapel_ceil_div(fraction->shift_count, c->out->task_lanes);
+    return fraction->in ? groups / RAPEL_MOST_SHIFT_GROUPS + groups % RAPEL_MOST_SHIFT_GROUPS
+                        : rapel_ceil_div(groups, RAPEL_MOST_SHIFT_GROUPS);
 }
 
 /* How many of these jobs, from the first, share a task. */
-static int64_t jobs_together(const cutter *c, const rapel_job *jobs, int64_t available) {
+static int64_t jobs_together(const splitter *c, const rapel_job *jobs, int64_t available) {
     const rapel_fraction *fraction =
         jobs->fraction == RAPEL_NO_FRACTION ? NULL : &c->program->fractions[jobs->fraction];
     const int64_t most = !fraction                ? 2
@@ -115,14 +133,14 @@ static int64_t jobs_together(const cutter *c, const rapel_job *jobs, int64_t ava
     return count;
 }
 
-static void cut_sums(cutter *c, const rapel_job *jobs, int64_t count) {
+static void split_sums(splitter *c, const rapel_job *jobs, int64_t count) {
     take_turn(c);
     rapel_task task = {.kind = RAPEL_TASK_SUM, .first = c->out->sums.count};
     for (int64_t i = 0; i < count; i++) task.targets += copy_targets(c, &jobs[i], (results){0});
     add_task(c, task);
 }
 
-static void cut_narrow(cutter *c, const rapel_job *jobs, int64_t count) {
+static void split_narrow(splitter *c, const rapel_job *jobs, int64_t count) {
     const rapel_fraction *fraction = &c->program->fractions[jobs->fraction];
     take_turn(c);
     for (int64_t i = 0; i < count && is_weighed(c, fraction); i++)
@@ -146,36 +164,35 @@ static void cut_narrow(cutter *c, const rapel_job *jobs, int64_t count) {
     add_task(c, task);
 }
 
-/* One task's worth of a job's roots, from staged sources into a set of result rows. */
-static void cut_roots(const cutter *c, const rapel_job *job, int64_t group, int64_t result_rows,
-                      bool accumulate) {
+/* One task's worth of a job's shifts, from staged sources into a set of result rows. */
+static void split_fractions(const splitter *c, const rapel_job *job, int64_t part,
+                            int64_t result_rows, bool accumulates) {
     const rapel_fraction *fraction = &c->program->fractions[job->fraction];
-    const int64_t first = group * c->out->task_lanes;
-    const int32_t count = (int32_t)rapel_min(c->out->task_lanes, fraction->shift_count - first);
-    const rapel_task task = {.kind = RAPEL_TASK_SOLVE,
-                             .sources = fraction->in ? count : 1,
+    const int64_t full =
+        rapel_ceil_div(fraction->shift_count, c->out->task_lanes) / RAPEL_MOST_SHIFT_GROUPS;
+    const int64_t group = part + rapel_min(part, full) * (RAPEL_MOST_SHIFT_GROUPS - 1);
+    const int32_t groups = groups_together(c, fraction, group);
+    const int32_t inputs = fraction->in ? fraction->inputs : 0;
+    add_task(c, (rapel_task){.kind = RAPEL_TASK_FRACTIONS,
                              .targets = fraction->outputs,
-                             .lanes_per_source = 1,
                              .group = c->out->first_group[job->fraction] + (int32_t)group,
-                             .first = c->out->sums.count};
-    for (int64_t k = 0; k < task.sources; k++) {
-        begin_sum(c, lane(k));
-        for (int i = 0; i < fraction->inputs; i++)
-            add_term(c, spare(pool_start(c) + i),
-                     fraction->in ? fraction->in[(first + k) * fraction->inputs + i] : 1);
-    }
+                             .first = c->out->sums.count,
+                             .fractions = {.groups = groups,
+                                           .inputs = inputs,
+                                           .weights = c->out->first_weight[job->fraction] +
+                                                      (int32_t)group * (inputs + fraction->outputs),
+                                           .accumulates = accumulates}});
     for (int output = 0; output < fraction->outputs; output++) {
         begin_sum(c, spare(result_rows + output));
-        for (int64_t k = count - 1; k >= 0; k--)
-            add_term(c, lane(k), fraction->out[(first + k) * fraction->outputs + output]);
-        if (accumulate) add_term(c, spare(result_rows + output), 1);
+        for (int i = 0; i < fraction->inputs && output == 0; i++)
+            add_term(c, spare(pool_start(c) + i), 1);
     }
-    add_task(c, task);
+    c->out->shift_groups = (int32_t)rapel_max(c->out->shift_groups, groups);
 }
 
-static void cut_wide(cutter *c, const rapel_job *job, int64_t *row_sets) {
+static void split_wide(splitter *c, const rapel_job *job, int64_t *row_sets) {
     const rapel_fraction *fraction = &c->program->fractions[job->fraction];
-    const int64_t groups = rapel_ceil_div(fraction->shift_count, c->out->task_lanes);
+    const int64_t groups = tasks_of(c, fraction);
     const int last_thread = (int)((c->done + groups - 1) * c->out->threads / c->total);
     int sets = 0;
     for (int64_t group = groups - 1; group >= 0; group--) {
@@ -188,7 +205,7 @@ static void cut_wide(cutter *c, const rapel_job *job, int64_t *row_sets) {
             row_sets[sets++] = waits ? c->next_partial_row : pool_start(c) + fraction->inputs;
             if (waits) c->next_partial_row += fraction->outputs;
         }
-        cut_roots(c, job, group, row_sets[sets - 1], c->thread == previous);
+        split_fractions(c, job, group, row_sets[sets - 1], c->thread == previous);
     }
     rapel_task task = {.kind = RAPEL_TASK_SUM, .first = c->out->sums.count};
     task.targets = copy_targets(c, job, (results){.row_sets = row_sets, .set_count = sets});
@@ -197,20 +214,20 @@ static void cut_wide(cutter *c, const rapel_job *job, int64_t *row_sets) {
 }
 
 /* Returns whether the step has a job too long for one task. */
-static bool count_tasks(cutter *c, const rapel_job *jobs, int64_t count) {
+static bool count_tasks(splitter *c, const rapel_job *jobs, int64_t count) {
     bool long_job = false;
     c->done = c->total = 0;
     for (int64_t i = 0; i < count; i += jobs_together(c, jobs + i, count - i)) {
-        const int64_t roots = jobs[i].fraction == RAPEL_NO_FRACTION
+        const int64_t tasks = jobs[i].fraction == RAPEL_NO_FRACTION
                                   ? 1
-                                  : c->program->fractions[jobs[i].fraction].shift_count;
-        c->total += rapel_ceil_div(roots, c->out->task_lanes);
-        long_job = long_job || roots > c->out->task_lanes;
+                                  : tasks_of(c, &c->program->fractions[jobs[i].fraction]);
+        c->total += tasks;
+        long_job = long_job || tasks > 1;
     }
     return long_job;
 }
 
-static void cut_step(cutter *c, const rapel_step *step, int64_t *row_sets) {
+static void split_step(splitter *c, const rapel_step *step, int64_t *row_sets) {
     const rapel_job *jobs = c->program->jobs + step->first_job;
     /* Such a step reaches far, so there is nothing to gain from interleaving it with others. */
     const bool apart = count_tasks(c, jobs, step->job_count);
@@ -219,16 +236,16 @@ static void cut_step(cutter *c, const rapel_step *step, int64_t *row_sets) {
     for (int64_t i = 0, count = 0; i < step->job_count; i += count) {
         count = jobs_together(c, jobs + i, step->job_count - i);
         if (jobs[i].fraction == RAPEL_NO_FRACTION)
-            cut_sums(c, jobs + i, count);
+            split_sums(c, jobs + i, count);
         else if (is_narrow(c, &c->program->fractions[jobs[i].fraction]))
-            cut_narrow(c, jobs + i, count);
+            split_narrow(c, jobs + i, count);
         else
-            cut_wide(c, jobs + i, row_sets);
+            split_wide(c, jobs + i, row_sets);
     }
     c->stretch += apart;
 }
 
-static void cut_rows(cutter *c, rapel_task_kind kind) {
+static void split_rows(splitter *c, rapel_task_kind kind) {
     const int64_t rows = c->out->spec->rows.n[2];
     const int64_t together = 4;
     c->done = 0;
@@ -242,8 +259,8 @@ static void cut_rows(cutter *c, rapel_task_kind kind) {
 
 rapel_status rapel_write_tasks(rapel_task_writer *writer, int half, rapel_list *tasks) {
     const rapel_reduction *spec = writer->spec;
-    cutter c = {.out = writer, .program = &spec->program, .tasks = tasks};
-    if (spec->chain.has_mass_matrix) c.pool_rows = writer->task_lanes;
+    splitter c = {.out = writer, .program = &spec->program, .tasks = tasks};
+    if (spec->family.has_mass_matrix) c.pool_rows = writer->task_lanes;
     for (int i = 0; i < c.program->fraction_count; i++) {
         const rapel_fraction *fraction = &c.program->fractions[i];
         if (!is_narrow(&c, fraction))
@@ -254,10 +271,10 @@ rapel_status rapel_write_tasks(rapel_task_writer *writer, int half, rapel_list *
     int64_t *row_sets = NULL;
     RAPEL_NEW(row_sets, writer->scratch, writer->threads);
 
-    if (half == 0) cut_rows(&c, RAPEL_TASK_LOAD);
+    if (half == 0) split_rows(&c, RAPEL_TASK_LOAD);
     for (int step = half == 0 ? 0 : spec->turning_step;
          step < (half == 0 ? spec->turning_step : c.program->step_count); step++)
-        cut_step(&c, &c.program->steps[step], row_sets);
-    if (half == 1 && spec->singular) cut_rows(&c, RAPEL_TASK_RESTORE);
+        split_step(&c, &c.program->steps[step], row_sets);
+    if (half == 1 && spec->singular) split_rows(&c, RAPEL_TASK_RESTORE);
     return rapel_arena_status(writer->scratch);
 }

@@ -2,13 +2,12 @@
  */
 #pragma once
 
-#include "common/stages/reduction.h"
+#include "stages/reduction.h"
 
-/* Tasks walk along their rows in chunks of this many vectors. */
-enum { RAPEL_CHUNK_VECTORS = 8 };
+/* Vectors of coming rows that are fetched along with each chunk of a sum. */
+enum { RAPEL_FETCHES_PER_SUM = 8 };
 
-/* Vectors of coming rows that are fetched along with each chunk of a sum's term. */
-enum { RAPEL_FETCHES_PER_TERM = 2 };
+enum { RAPEL_MOST_SHIFT_GROUPS = 4 };
 
 typedef enum {
     RAPEL_IN_GRID,
@@ -24,6 +23,7 @@ typedef struct {
 typedef struct {
     rapel_row_ref from;
     double weight;
+    int64_t offset; /* of the row from the first of its home, in reals */
 } rapel_task_term;
 
 typedef struct {
@@ -37,17 +37,24 @@ typedef enum {
     RAPEL_TASK_RESTORE, /* rows get their means */
     RAPEL_TASK_SUM,
     RAPEL_TASK_WEIGH, /* a spare row times the mass matrix, in place */
-    RAPEL_TASK_SOLVE
+    RAPEL_TASK_SOLVE,
+    /* Its sums only name spare rows: each an output, and the first one's terms the inputs. */
+    RAPEL_TASK_FRACTIONS
 } rapel_task_kind;
 
 typedef struct {
     rapel_task_kind kind;
     int32_t sources, targets;         /* sums, one after the other */
-    int32_t lanes_per_source;         /* systems that share each right side */
+    int32_t lanes_per_source;         /* systems that share each right-hand side */
     int32_t group;                    /* of the pivots, within a plane */
     int32_t thread, phase;            /* threads wait for each other between phases */
     int32_t fetch_first, fetch_count; /* rows of the grid that coming tasks are the first to use */
     int64_t first, count;             /* of the rows, or the first sum */
+    struct {
+        int32_t groups, inputs;
+        int32_t weights; /* their first vector */
+        bool accumulates;
+    } fractions;
 } rapel_task;
 
 typedef struct {

@@ -1,35 +1,35 @@
-/* Single passes over a box: a transform along one axis, and scaling. */
+/* Two stages that make a single pass: a DCT, DST or real FFT along one axis, and the scaling
+ * mode[k] *= factor[k]. methods/diagonal.c and methods/free_space.c write their schedules. */
 #pragma once
 
-#include "backend/simd/panels.inl"
+#include "backend/fft/run_transform.inl"
 #include "backend/simd/kernels.h"
-#include "kernels/transforms.h"
+#include "backend/simd/panels.inl"
 
 static void transform_axis(const rapel_axis_transform *spec, const rapel_transform *transform,
-                           real plateau, const rapel_arrays *arrays, const rapel_team *team) {
+                           real bias, const rapel_arrays *arrays, const rapel_team *team) {
     const rapel_view *held = spec->forward ? &spec->source.view : &spec->target;
     const int across = 1 - spec->axis;
     const int64_t strips = rapel_ceil_div(held->n[across], LANES);
     const rapel_range share = rapel_team_share(team, strips * held->n[2]);
     vec *slots = (vec *)team->own;
-    itinerary nothing;
-    clear_itinerary(&nothing);
-    lookahead ahead = look_ahead(&nothing);
+    prefetch_list nothing;
+    clear_prefetches(&nothing);
+    prefetcher ahead = start_prefetcher(&nothing);
     for (int64_t i = share.begin; i < share.end; i++) {
         int64_t at[3] = {0, 0, i / strips};
         at[across] = i % strips * LANES;
-        bundle points = bundle_at(held, spec->axis, across, at, transform, &ahead);
-        bundle modes = points;
+        panel points = panel_at(held, spec->axis, across, at, transform, &ahead);
+        panel modes = points;
         modes.slot_of = transform->mode_slots;
-        modes.alternating = false;
-        points.plateau = plateau;
+        points.bias = bias;
         modes.gain = (real)(spec->forward ? 1 / transform->constant_gain
                                           : transform->constant_gain / transform->round_trip_gain);
-        load_bundle(spec->forward ? &points : &modes, &spec->source, arrays, slots);
+        load_panel(spec->forward ? &points : &modes, &spec->source, arrays, slots);
         for (int64_t j = held->n[spec->axis]; j < transform->n && spec->forward; j++)
             slots[transform->point_slots[j]] = splat(0);
-        (spec->forward ? analyse : synthesise)(transform, slots, &ahead);
-        store_bundle(spec->forward ? &modes : &points, &spec->target, arrays, slots);
+        transform_panels(transform, one_panel(slots), &ahead, !spec->forward);
+        store_panel(spec->forward ? &modes : &points, &spec->target, arrays, slots);
     }
 }
 

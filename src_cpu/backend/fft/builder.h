@@ -6,12 +6,14 @@
 
 #include <complex.h>
 
+#define RAPEL_IMAGINARY ((double complex)I)
+
 typedef struct {
     rapel_arena *arena;
     const rapel_transform_target *target;
-    rapel_list ops, pairs, coefficients;
+    rapel_list ops, listed, coefficients;
     int64_t slot_count;
-    int64_t sealed_ops; /* later mixes are not merged into these */
+    int64_t sealed_ops; /* later listed operations are not merged into these */
 } rapel_fft_builder;
 
 /* exp(-i pi numerator / denominator) */
@@ -20,15 +22,17 @@ double complex rapel_phase(int64_t numerator, int64_t denominator);
 /* Returns the first of `count` new slots. */
 int32_t rapel_fft_take_slots(rapel_fft_builder *builder, int64_t count);
 
-/* Its coefficients are those added next. */
+/* Its coefficients and listed slots are those added next. */
 void rapel_fft_add_op(rapel_fft_builder *builder, rapel_op op);
-void rapel_fft_add_coefficient(rapel_fft_builder *builder, double complex value);
+void rapel_fft_add_real(rapel_fft_builder *builder, double coefficient);
+void rapel_fft_add_complex(rapel_fft_builder *builder, double complex coefficient);
 
+void rapel_fft_negate(rapel_fft_builder *builder, int32_t slot);
 void rapel_fft_fold(rapel_fft_builder *builder, int32_t a, int32_t b);
 
 /* Matrices are given row by row. */
-void rapel_fft_mix_real(rapel_fft_builder *builder, int32_t a, int32_t b, const double matrix[4]);
-void rapel_fft_mix_complex(rapel_fft_builder *builder, int32_t a, int32_t b,
+void rapel_fft_real_2x2(rapel_fft_builder *builder, int32_t a, int32_t b, const double matrix[4]);
+void rapel_fft_complex_2x2(rapel_fft_builder *builder, int32_t a, int32_t b,
                            const double complex matrix[4]);
 void rapel_fft_multiply_point(rapel_fft_builder *builder, int32_t point, double complex factor);
 void rapel_fft_scale_slot(rapel_fft_builder *builder, int32_t slot, double factor);
@@ -37,16 +41,6 @@ void rapel_fft_scale_slot(rapel_fft_builder *builder, int32_t slot, double facto
 int64_t rapel_fft_mark(rapel_fft_builder *builder);
 void rapel_fft_transpose_since(rapel_fft_builder *builder, int64_t mark);
 
-/* Z[k] = sum of z[j] exp(-2 pi i j (k + quarters / 4) / n), for k below `outputs`. */
-typedef struct {
-    int64_t n, outputs;
-    int quarters;
-    int32_t first;   /* out: z[j] goes to slot first + 2 j */
-    int32_t *output; /* out: the slot of each Z[k] */
-} rapel_complex_fft;
-
-rapel_status rapel_fft_add_complex(rapel_fft_builder *builder, rapel_complex_fft *fft);
-
 /* The slots of a real transform's inputs and outputs. */
 typedef struct {
     int32_t *points, *modes;
@@ -54,4 +48,4 @@ typedef struct {
 
 /* Adds the line's transform: sums of the unweighted points times the modes, all of equal norm. */
 rapel_status rapel_fft_add_line(rapel_fft_builder *builder, const rapel_line *line,
-                                rapel_fft_ports *ports, bool *alternating);
+                                rapel_fft_ports *ports);

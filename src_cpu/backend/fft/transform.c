@@ -39,6 +39,15 @@ static rapel_status list_half_weights(const rapel_line *line, const int32_t *poi
     return RAPEL_OK;
 }
 
+rapel_status rapel_slot_offsets(const int32_t *slots, int64_t count, int64_t vector_bytes,
+                                rapel_arena *arena, const ptrdiff_t **offsets) {
+    ptrdiff_t *scaled = NULL;
+    RAPEL_NEW(scaled, arena, count);
+    for (int64_t i = 0; i < count; i++) scaled[i] = slots[i] * vector_bytes;
+    *offsets = scaled;
+    return RAPEL_OK;
+}
+
 static rapel_status keep_program(const rapel_fft_builder *builder, rapel_arena *arena,
                                  rapel_transform *transform) {
     const rapel_precision precision = builder->target->precision;
@@ -47,8 +56,11 @@ static rapel_status keep_program(const rapel_fft_builder *builder, rapel_arena *
         rapel_arena_allocate(arena, builder->coefficients.count, rapel_real_size(precision));
     transform->ops = rapel_list_keep(&builder->ops, arena);
     transform->op_count = (int32_t)builder->ops.count;
-    transform->pairs = rapel_list_keep(&builder->pairs, arena);
+    RAPEL_TRY(rapel_slot_offsets(builder->listed.items, builder->listed.count,
+                                 builder->target->lanes * rapel_real_size(precision), arena,
+                                 &transform->listed));
     transform->coefficients = rounded;
+    transform->exact_coefficients = exact;
     RAPEL_TRY(rapel_arena_status(arena));
     for (int64_t i = 0; i < builder->coefficients.count; i++)
         rapel_real_set(rounded, i, precision, exact[i]);
@@ -73,17 +85,21 @@ rapel_status rapel_transform_create(rapel_transform *transform, const rapel_line
     rapel_fft_builder builder = {.arena = scratch,
                                  .target = target,
                                  .ops = RAPEL_LIST(rapel_op, scratch),
-                                 .pairs = RAPEL_LIST(int32_t, scratch),
+                                 .listed = RAPEL_LIST(int32_t, scratch),
                                  .coefficients = RAPEL_LIST(double, scratch)};
     const double length = (double)rapel_line_half_steps(line) / 2;
     *transform = (rapel_transform){.n = n,
+                                   .is_periodic = rapel_line_is_periodic(line),
                                    .round_trip_gain = passed ? 1 : length / 2,
                                    .constant_gain = passed ? 1 : length * RAPEL_SQRT_HALF};
     rapel_fft_ports ports;
     RAPEL_TRY(passed ? add_identity(&builder, n, &ports)
-                     : rapel_fft_add_line(&builder, line, &ports, &transform->alternating));
+                     : rapel_fft_add_line(&builder, line, &ports));
     RAPEL_TRY(rapel_arena_status(scratch));
     transform->slot_count = rapel_fft_take_slots(&builder, 1) + 1;
+    const int64_t vector = target->lanes * rapel_real_size(target->precision);
+    transform->panels_in_cache =
+        (int32_t)rapel_ceil_div(RAPEL_FFT_BLOCK_BYTES, transform->slot_count * vector);
 
     RAPEL_TRY(pad_ports(&builder, ports.points, n, arena, &transform->point_slots));
     RAPEL_TRY(pad_ports(&builder, ports.modes, n, arena, &transform->mode_slots));

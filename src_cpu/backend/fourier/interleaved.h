@@ -1,13 +1,12 @@
 /* A decomposition of many small grids, as the kernels run it: one batch member to a lane. */
 #pragma once
 
-#include "common/base/numbers.h"
+#include "base/numbers.h"
 
 typedef struct {
-    bool used;
     int64_t line_slots, layer_slots; /* of the transform that comes last, and of all its lines */
-    /* For each mode of each layer, and then of a ring's closure: its multiplier as the sum of two
-     * reals, the second of which is zero or one. */
+    /* For each mode of each layer, and then of a periodic axis's closure: its multiplier as the sum
+     * of two reals, the second of which is zero or one. */
     const void *multipliers;
     int64_t layers_at, carries_at; /* in the thread's own workspace */
-} rapel_cpu_members;
+} rapel_cpu_interleaved;

@@ -1,23 +1,29 @@
-/* The two sweeps with one transform: a block of rows at a time. */
+/* Matrix decomposition in 2-D. A block of LANES rows is transformed with one row to a lane. Its
+ * modes b are then transposed, so that lanes run across modes, and go through the Thomas algorithm:
+ *
+ *     y[j] = m[j] (gain b[j] + y[j-1]),    x[j] = m[j] x[j+1] + gain' y[j].
+ *
+ * methods/fourier.c writes the schedule. */
 #pragma once
 
-#include "backend/simd/panels.inl"
+#include "backend/fft/run_transform.inl"
 #include "backend/fourier/thomas.inl"
-#include "kernels/transforms.h"
+#include "backend/simd/panels.inl"
 
 typedef struct {
     int64_t first;
     int count;
     bool inner;                           /* full, and all its rows are alike */
-    vec *rows[2][LANES];                  /* heads and tails */
+    unaligned_vec *rows[2][LANES];        /* heads and tails */
     real gain_in[LANES], gain_out[LANES]; /* unless inner */
 } row_block;
 
 static inline row_block row_block_at(const sweep *s, int64_t first) {
     row_block block;
     block.first = first;
-    block.inner = !s->stage->spec.chain.rows && first > 0 && first + LANES < s->stage->spec.chain.n;
-    block.count = (int)rapel_min(LANES, s->stage->spec.chain.n - first);
+    block.inner =
+        !s->stage->spec.family.rows && first > 0 && first + LANES < s->stage->spec.family.n;
+    block.count = (int)rapel_min(LANES, s->stage->spec.family.n - first);
     UNROLLED
     for (int r = 0; r < LANES; r++) {
         const mode_row row = mode_row_at(s, 0, first + rapel_min(r, block.count - 1));
@@ -31,30 +37,30 @@ static inline row_block row_block_at(const sweep *s, int64_t first) {
     return block;
 }
 
-static inline int64_t last_block(rapel_range segment) {
-    return (segment.end - 1) / LANES * LANES;
+static inline int64_t last_block(rapel_range partition) {
+    return (partition.end - 1) / LANES * LANES;
 }
 
-static inline void add_block(itinerary *coming, const sweep *s, const rapel_view *view,
-                             int64_t first, rapel_range segment) {
-    if (first < segment.begin || first >= segment.end || !is_worth_fetching(s, view)) return;
+static inline void add_block(prefetch_list *coming, const sweep *s, const rapel_view *view,
+                             int64_t first, rapel_range partition) {
+    if (first < partition.begin || first >= partition.end || !is_worth_fetching(s, view)) return;
     add_stream(coming, place_in(s, view, 0, s->plane, first), view->n[0], view->stride[2],
-               rapel_min(LANES, segment.end - first));
+               rapel_min(LANES, partition.end - first));
 }
 
 /* Vectors of modes that are swept alike, with all that the loop reads copied out of the stage. */
 typedef struct {
     int64_t begin, end;
-    vec *const *rows;
+    unaligned_vec *const *rows;
     const int32_t *slot_of;
     vec *slots, *carries;
     const vec *gains; /* or NULL */
 } mode_run;
 
-/* The bulk of a large grid: full blocks of rows that share a volume and a plain multiplier. */
+/* The bulk of a large grid: full blocks of rows whose multipliers have converged, far from one. */
 SPECIALISED void sweep_converged(const mode_run run, const vec *limits, real gain,
-                                 lookahead *shared_ahead, const bool upward) {
-    lookahead ahead = *shared_ahead;
+                                 prefetcher *shared_ahead, const bool upward) {
+    prefetcher ahead = *shared_ahead;
     for (int64_t v = run.begin; v < run.end; v++) {
         const vec multiplier = limits[v];
         vec scale = splat(gain);
@@ -126,7 +132,7 @@ static __attribute__((noinline)) void sweep_run(const mode_run *run, const sweep
 }
 
 static __attribute__((noinline)) void sweep_converged_run(const mode_run *run, const sweep *s,
-                                                          lookahead *ahead, bool upward) {
+                                                          prefetcher *ahead, bool upward) {
     const vec *limits = (const vec *)s->stage->pivots.values + s->first_group;
     if (upward)
         sweep_converged(*run, limits, (real)s->stage->gain_in, ahead, true);
@@ -134,20 +140,26 @@ static __attribute__((noinline)) void sweep_converged_run(const mode_run *run, c
         sweep_converged(*run, limits, (real)s->stage->gain_out, ahead, false);
 }
 
-/* Past the careful modes, higher ones converge sooner: the converged vectors are the last. */
+/* The pivots of higher modes converge sooner, so the vectors that can use the limit come last. */
 static void sweep_block(const sweep *s, const row_block *block, vec *slots, vec *carries,
-                        lookahead *ahead, bool upward) {
+                        prefetcher *ahead, bool upward) {
     const rapel_pivot_group *groups = s->stage->pivots.groups + s->first_group;
-    const int64_t last_careful = s->careful_count > 0 ? s->careful[s->careful_count - 1].k[0] : -1;
+    const int64_t last_fallback =
+        s->fallback_count > 0 ? s->fallback[s->fallback_count - 1].k[0] : -1;
     const int64_t bounds[] = {0, s->vectors_in_target, s->stage->row_vectors};
     for (int part = 0; part < 2; part++) {
         int64_t split = block->inner ? bounds[part] : bounds[part + 1];
-        while (split < bounds[part + 1] && (split * LANES <= last_careful || !groups[split].plain ||
-                                            groups[split].depth > block->first))
+        while (split < bounds[part + 1] &&
+               (split * LANES <= last_fallback || !groups[split].plain ||
+                groups[split].depth > block->first))
             split++;
-        mode_run run = {
-            bounds[part], split,   block->rows[part],   s->stage->transform[0].mode_slots,
-            slots,        carries, s->stage->mode_gains};
+        mode_run run = {.begin = bounds[part],
+                        .end = split,
+                        .rows = block->rows[part],
+                        .slot_of = s->stage->transform[0].mode_slots,
+                        .slots = slots,
+                        .carries = carries,
+                        .gains = s->stage->mode_gains};
         if (run.begin < run.end) sweep_run(&run, s, block, upward);
         run.begin = split;
         run.end = bounds[part + 1];
@@ -155,11 +167,11 @@ static void sweep_block(const sweep *s, const row_block *block, vec *slots, vec 
     }
 }
 
-static inline void exchange_careful_rows(const sweep *s, const row_block *block, vec *slots,
-                                         const bool outward) {
-    for (int64_t i = 0; i < s->careful_count; i++) {
-        real *slot = (real *)&slots[s->stage->transform[0].mode_slots[s->careful[i].k[0]]];
-        double *values = s->careful_values + i * s->stage->spec.chain.n + block->first;
+static inline void exchange_fallback_rows(const sweep *s, const row_block *block, vec *slots,
+                                          const bool outward) {
+    for (int64_t i = 0; i < s->fallback_count; i++) {
+        real *slot = (real *)&slots[s->stage->transform[0].mode_slots[s->fallback[i].k[0]]];
+        double *values = s->fallback_values + i * s->stage->spec.family.n + block->first;
         for (int r = 0; r < block->count; r++) {
             if (outward)
                 values[r] = slot[r];
@@ -170,50 +182,50 @@ static inline void exchange_careful_rows(const sweep *s, const row_block *block,
 }
 
 /* From the points in the slots to the eliminated modes in the target, and back. */
-static void analyse_block(const sweep *s, int64_t segment, int64_t first, lookahead *ahead) {
+static void analyse_block(const sweep *s, int64_t partition, int64_t first, prefetcher *ahead) {
     const row_block block = row_block_at(s, first);
     vec *slots = own_slots(s);
-    analyse(&s->stage->transform[0], slots, ahead);
-    exchange_careful_rows(s, &block, slots, true);
-    sweep_block(s, &block, slots, segment_carries(s, segment), ahead, true);
+    analyse(&s->stage->transform[0], one_panel(slots), ahead);
+    exchange_fallback_rows(s, &block, slots, true);
+    sweep_block(s, &block, slots, partition_carries(s, partition), ahead, true);
 }
 
-static void finish_block(const sweep *s, int64_t segment, int64_t first, lookahead *ahead) {
+static void finish_block(const sweep *s, int64_t partition, int64_t first, prefetcher *ahead) {
     const rapel_view *target = &s->stage->spec.target;
     const rapel_transform *transform = &s->stage->transform[0];
     const row_block block = row_block_at(s, first);
-    const bundle lines = bundle_at(target, 0, 2, (int64_t[]){0, s->plane, first}, transform, ahead);
+    const panel lines = panel_at(target, 0, 2, (int64_t[]){0, s->plane, first}, transform, ahead);
     vec *slots = own_slots(s);
-    sweep_block(s, &block, slots, segment_carries(s, segment), ahead, false);
-    exchange_careful_rows(s, &block, slots, false);
-    synthesise(transform, slots, ahead);
-    store_bundle(&lines, target, s->arrays, slots);
+    sweep_block(s, &block, slots, partition_carries(s, partition), ahead, false);
+    exchange_fallback_rows(s, &block, slots, false);
+    synthesise(transform, one_panel(slots), ahead);
+    store_panel(&lines, target, s->arrays, slots);
 }
 
-static void sweep_rows_up(const sweep *s, int64_t segment) {
+static void sweep_rows_up(const sweep *s, int64_t partition) {
     const rapel_decomposition *spec = &s->stage->spec;
-    const rapel_range layers = segment_layers(s->stage, segment);
-    itinerary coming;
+    const rapel_range layers = partition_layers(s->stage, partition);
+    prefetch_list coming;
     for (int64_t first = layers.begin; first < layers.end; first += LANES) {
-        clear_itinerary(&coming);
+        clear_prefetches(&coming);
         if (!s->in_place) add_block(&coming, s, &spec->target, first, layers);
         add_block(&coming, s, &spec->source.view, first + LANES, layers);
-        lookahead ahead = look_ahead(&coming);
-        bundle lines = bundle_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first},
-                                 &s->stage->transform[0], &ahead);
-        lines.plateau = s->plateau;
-        load_bundle(&lines, &spec->source, s->arrays, own_slots(s));
-        analyse_block(s, segment, first, &ahead);
+        prefetcher ahead = start_prefetcher(&coming);
+        panel lines = panel_at(&spec->target, 0, 2, (int64_t[]){0, s->plane, first},
+                               &s->stage->transform[0], &ahead);
+        lines.bias = s->bias;
+        load_panel(&lines, &spec->source, s->arrays, own_slots(s));
+        analyse_block(s, partition, first, &ahead);
     }
 }
 
-static void sweep_rows_down(const sweep *s, int64_t segment) {
-    const rapel_range layers = segment_layers(s->stage, segment);
-    itinerary coming;
+static void sweep_rows_down(const sweep *s, int64_t partition) {
+    const rapel_range layers = partition_layers(s->stage, partition);
+    prefetch_list coming;
     for (int64_t first = last_block(layers); first >= layers.begin; first -= LANES) {
-        clear_itinerary(&coming);
+        clear_prefetches(&coming);
         add_block(&coming, s, &s->stage->spec.target, first - LANES, layers);
-        lookahead ahead = look_ahead(&coming);
-        finish_block(s, segment, first, &ahead);
+        prefetcher ahead = start_prefetcher(&coming);
+        finish_block(s, partition, first, &ahead);
     }
 }

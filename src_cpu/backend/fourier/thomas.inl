@@ -1,4 +1,10 @@
-/* What the parts of a decomposition share while they work on one plane or grid. */
+/* The Thomas algorithm of matrix decomposition, and the state that its kernels share. After the
+ * transforms, each mode has a tridiagonal system along axis 2, which two sweeps solve:
+ *
+ *     y[j] = m[j] (gain b[j] + y[j-1]),    x[j] = m[j] x[j+1] + gain' y[j],
+ *
+ * with the stored multipliers m of tridiagonal/pivots.h. A "layer" is all modes at one j.
+ * methods/fourier.c writes the schedule. */
 #pragma once
 
 #include "backend/simd/kernels.h"
@@ -11,21 +17,21 @@ typedef struct {
     int64_t plane;
     int64_t first_group;
     real *target;
-    real plateau;
+    real bias;
     bool in_place;
     int64_t vectors_in_target; /* of each row */
     vec *overflow, *carries;
-    const rapel_careful_mode *careful;
-    int64_t careful_count;
-    double *careful_values; /* one line after another */
+    const rapel_fallback_mode *fallback;
+    int64_t fallback_count;
+    double *fallback_values; /* one line after another */
 } sweep;
 
 /* Vector v of a row's modes is at head[v] below vectors_in_target, and at tail[v] from there on. */
 typedef struct {
-    vec *head, *tail;
+    unaligned_vec *head, *tail;
 } mode_row;
 
-/* Rounding each row's start up keeps the modes aligned even among ghost cells. */
+/* Rounding a long row's start up keeps its modes aligned even among ghost cells. */
 static inline mode_row mode_row_at(const sweep *s, int64_t row, int64_t layer) {
     const rapel_cpu_decomposition *stage = s->stage;
     const rapel_view *view = &stage->spec.target;
@@ -42,16 +48,22 @@ static inline mode_row mode_row_at(const sweep *s, int64_t row, int64_t layer) {
     if (s->vectors_in_target == 0) return (mode_row){tail, tail};
     char *start =
         (char *)(s->target + (s->plane + row) * view->stride[1] + layer * view->stride[2]);
-    return (mode_row){(vec *)(start + -(uintptr_t)start % sizeof(vec)), tail};
+    if (rapel_aligns_modes(stage)) start += -(uintptr_t)start % sizeof(vec);
+    return (mode_row){(unaligned_vec *)start, tail};
 }
 
-static inline vec *mode_vector(const sweep *s, mode_row row, int64_t vector) {
+static inline unaligned_vec *mode_vector(const sweep *s, mode_row row, int64_t vector) {
     return (vector < s->vectors_in_target ? row.head : row.tail) + vector;
 }
 
 static inline real *place_in(const sweep *s, const rapel_view *view, int64_t i, int64_t j,
                              int64_t k) {
     return (real *)s->arrays->array[view->array] + rapel_view_offset(view, (int64_t[]){i, j, k});
+}
+
+static inline bool has_face_data(const sweep *s, int axis, int side) {
+    const rapel_face *face = &s->stage->spec.source.face[axis][side];
+    return face->weight != 0 && s->arrays->boundary[face->data];
 }
 
 static inline bool is_worth_fetching(const sweep *s, const rapel_view *view) {
@@ -62,8 +74,10 @@ static inline vec *own_slots(const sweep *s) {
     return (vec *)(s->team->own + s->stage->slots_at);
 }
 
+enum { PLANE_GROUP_VECTORS = LANES < RAPEL_MOST_PIVOT_VECTORS ? LANES : RAPEL_MOST_PIVOT_VECTORS };
+
 static inline int64_t group_vectors(const rapel_cpu_decomposition *stage) {
-    return stage->spec.transforms == 2 ? LANES : 1;
+    return stage->path == RAPEL_PATH_PLANES ? PLANE_GROUP_VECTORS : 1;
 }
 
 static inline const vec *pivot_vectors(const rapel_cpu_decomposition *stage, int64_t entry) {
@@ -71,28 +85,30 @@ static inline const vec *pivot_vectors(const rapel_cpu_decomposition *stage, int
 }
 
 static inline real gain_in_at(const rapel_cpu_decomposition *stage, int64_t layer) {
-    return (real)(stage->gain_in * rapel_chain_row_at(&stage->spec.chain, layer)->mass);
+    return (real)(stage->gain_in * rapel_family_row_at(&stage->spec.family, layer)->mass);
 }
 
 static inline real gain_out_at(const rapel_cpu_decomposition *stage, int64_t layer) {
-    const rapel_chain *chain = &stage->spec.chain;
-    return (real)(chain->rows ? stage->gain_out / rapel_chain_link(chain, layer) : stage->gain_out);
+    const rapel_family *family = &stage->spec.family;
+    return (real)(family->rows ? stage->gain_out / rapel_family_link(family, layer)
+                               : stage->gain_out);
 }
 
-/* With one transform, segments hold whole blocks of rows. */
-static inline rapel_range segment_layers(const rapel_cpu_decomposition *stage, int64_t segment) {
-    const int64_t n = stage->spec.chain.n;
+/* With one transform, partitions hold whole blocks of rows. */
+static inline rapel_range partition_layers(const rapel_cpu_decomposition *stage,
+                                           int64_t partition) {
+    const int64_t n = stage->spec.family.n;
     const int64_t unit = stage->spec.transforms == 2 ? 1 : LANES;
-    const rapel_range units = rapel_part_of(rapel_ceil_div(n, unit), segment, stage->segments);
+    const rapel_range units = rapel_part_of(rapel_ceil_div(n, unit), partition, stage->partitions);
     return (rapel_range){units.begin * unit, rapel_min(units.end * unit, n)};
 }
 
 static inline bool is_joined(const rapel_cpu_decomposition *stage) {
-    return stage->segments > 1 || stage->spec.chain.ring || stage->spec.cut;
+    return stage->partitions > 1 || stage->spec.family.periodic || stage->spec.across_ranks;
 }
 
-static inline vec *segment_carries(const sweep *s, int64_t segment) {
-    return s->carries + segment * s->stage->layer_vectors;
+static inline vec *partition_carries(const sweep *s, int64_t partition) {
+    return s->carries + partition * s->stage->layer_vectors;
 }
 
 SPECIALISED vec mode_gain(const vec *gains, int64_t place) {

@@ -2,8 +2,9 @@
  */
 #pragma once
 
-#include "grid/passes.h"
 #include "backend/runtime/team.h"
+#include "stages/product.h"
+#include "stages/sylvester.h"
 
 enum { RAPEL_PANEL_LINES = 256 };
 

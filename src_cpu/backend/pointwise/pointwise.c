@@ -1,3 +1,6 @@
+/* Stages and calls that need no tables: b = f + boundary terms, u = data on Dirichlet nodes, f = A
+ * u, the residual f - A u, and the search for NaN. grid/stencil.h has the formulas for one point.
+ */
 #include "backend/runtime/stages.h"
 
 #include <math.h>
@@ -14,6 +17,18 @@ static bool has_face_terms(const rapel_source *source, const rapel_arrays *array
     return false;
 }
 
+/* The gain is a power of two that a float holds. */
+static void load_row(void *to, const void *from, int64_t count, double gain,
+                     rapel_precision precision) {
+    if (gain == 1)
+        memmove(to, from, (size_t)(count * rapel_real_size(precision)));
+    else if (precision == RAPEL_F32)
+        for (int64_t i = 0; i < count; i++)
+            ((float *)to)[i] = (float)gain * ((const float *)from)[i];
+    else
+        for (int64_t i = 0; i < count; i++) ((double *)to)[i] = gain * ((const double *)from)[i];
+}
+
 void rapel_cpu_load(const rapel_load *stage, const rapel_arrays *arrays, rapel_precision precision,
                     const rapel_team *team) {
     if (stage->only_in_place && !rapel_is_in_place(arrays)) return;
@@ -26,10 +41,10 @@ void rapel_cpu_load(const rapel_load *stage, const rapel_arrays *arrays, rapel_p
         const bool plain = from->stride[0] == 1 && to->stride[0] == 1 && to->n[0] > 2 &&
                            !has_face_terms(&stage->source, arrays, at);
         if (plain)
-            memmove((char *)arrays->array[to->array] + (rapel_view_offset(to, at) + 1) * size,
-                    (const char *)arrays->array[from->array] +
-                        (rapel_view_offset(from, at) + 1) * size,
-                    (size_t)((to->n[0] - 2) * size));
+            load_row((char *)arrays->array[to->array] + (rapel_view_offset(to, at) + 1) * size,
+                     (const char *)arrays->array[from->array] +
+                         (rapel_view_offset(from, at) + 1) * size,
+                     to->n[0] - 2, stage->gain, precision);
         for (; at[0] < to->n[0]; at[0] += plain ? to->n[0] - 1 : 1)
             rapel_load_point(stage, arrays, precision, at);
     }
@@ -66,13 +81,13 @@ void rapel_cpu_apply(const rapel_stencil *stencil, const rapel_arrays *arrays,
 }
 
 rapel_residual_sums rapel_cpu_measure(const rapel_stencil *stencil, const rapel_arrays *arrays,
-                                      rapel_precision precision, double offset) {
+                                      rapel_precision precision, rapel_residual_scale scale) {
     const rapel_view *f = &stencil->f.view;
     rapel_residual_sums total = {0};
     for (int64_t row = 0; row < f->n[1] * f->n[2]; row++) {
         rapel_residual_sums sums = {0};
         for (int64_t at[3] = {0, row % f->n[1], row / f->n[1]}; at[0] < f->n[0]; at[0]++)
-            rapel_add_sums(&sums, rapel_stencil_residual(stencil, arrays, precision, offset, at));
+            rapel_add_sums(&sums, rapel_stencil_residual(stencil, arrays, precision, scale, at));
         rapel_add_sums(&total, sums);
     }
     return total;

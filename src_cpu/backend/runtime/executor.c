@@ -1,46 +1,49 @@
+/* The CPU's executor: host memory from an arena, and passes on the plan's threads. */
 #include "backend/runtime/stages.h"
 #include "backend/runtime/threads.h"
 
 #include <string.h>
 
-struct rapel_store {
+struct rapel_executor {
     rapel_arena arena;
     const rapel_kernels *kernels;
     int threads;
     bool estimating;
 };
 
-static rapel_status open_store(rapel_store **store, const rapel_target *target, int64_t points) {
+static rapel_status open_executor(rapel_executor **executor, const rapel_target *target,
+                                  int64_t points) {
     rapel_arena arena = {0};
-    RAPEL_NEW(*store, &arena, 1);
-    **store = (rapel_store){arena, rapel_kernels_for(target->isa, target->precision),
-                            rapel_choose_threads(points, target->threads), target->estimating};
+    RAPEL_NEW(*executor, &arena, 1);
+    **executor =
+        (rapel_executor){arena, rapel_kernels_for(target->isa, target->precision),
+                         rapel_choose_threads(points, target->threads), target->estimating};
     return RAPEL_OK;
 }
 
-static void close_store(rapel_store *store) {
-    rapel_arena_release(&store->arena);
+static void close_executor(rapel_executor *executor) {
+    rapel_arena_release(&executor->arena);
 }
 
-static rapel_status begin(rapel_store *store, void *stream) {
+static rapel_status begin(rapel_executor *executor, void *stream) {
     (void)stream;
-    store->arena.failed = false;
+    executor->arena.failed = false;
     return RAPEL_OK;
 }
 
-static rapel_status end(rapel_store *store, bool wait) {
-    (void)store, (void)wait;
+static rapel_status end(rapel_executor *executor, bool wait) {
+    (void)executor, (void)wait;
     return RAPEL_OK;
 }
 
-static rapel_status allocate(rapel_store *store, int64_t bytes, void **memory) {
-    *memory = store->estimating ? NULL : rapel_arena_allocate(&store->arena, bytes, 1);
-    return rapel_arena_status(&store->arena);
+static rapel_status allocate(rapel_executor *executor, int64_t bytes, void **memory) {
+    *memory = executor->estimating ? NULL : rapel_arena_allocate(&executor->arena, bytes, 1);
+    return rapel_arena_status(&executor->arena);
 }
 
-static rapel_status copy(rapel_store *store, void *to, const void *from, int64_t bytes,
+static rapel_status copy(rapel_executor *executor, void *to, const void *from, int64_t bytes,
                          rapel_direction direction) {
-    (void)store, (void)direction;
+    (void)executor, (void)direction;
     memcpy(to, from, (size_t)bytes);
     return RAPEL_OK;
 }
@@ -56,11 +59,17 @@ static void run_share(const void *context, int rank, int size) {
 }
 
 /* A smaller team would make OpenMP end threads, and then allocate to start them again. */
-static rapel_status run(rapel_store *store, const rapel_pass *pass) {
-    rapel_in_parallel(pass->items < RAPEL_POINTS_PER_THREAD ? 1 : store->threads, run_share,
-                      &(job){store->kernels, pass});
+static rapel_status run(rapel_executor *executor, const rapel_pass *pass) {
+    rapel_in_parallel(pass->items < RAPEL_POINTS_PER_THREAD ? 1 : executor->threads, run_share,
+                      &(job){executor->kernels, pass});
     return RAPEL_OK;
 }
 
-const rapel_store_table rapel_cpu_store = {true,     open_store, close_store, begin, end,
-                                           allocate, NULL,       copy,        run};
+const rapel_executor_table rapel_cpu_executor = {.in_host_memory = true,
+                                                 .open = open_executor,
+                                                 .close = close_executor,
+                                                 .begin = begin,
+                                                 .end = end,
+                                                 .allocate = allocate,
+                                                 .copy = copy,
+                                                 .run = run};

@@ -1,4 +1,5 @@
 /* The CPU's table: compiles the stages, and runs them in one parallel region. */
+#include "backend/runtime/cost.h"
 #include "backend/runtime/stages.h"
 #include "backend/runtime/threads.h"
 
@@ -32,18 +33,19 @@ static void divide_threads(rapel_program *program, const rapel_schedule *schedul
 }
 
 static rapel_status compile_stages(rapel_program *program, const rapel_schedule *schedule,
-                                   rapel_arena *scratch) {
+                                   rapel_steering steering, rapel_arena *scratch) {
     const bool decomposes =
         schedule->count > 0 && schedule->stages[0].kind == RAPEL_STAGE_DECOMPOSE;
     const int64_t members =
         program->across_batch && decomposes ? schedule->batch / program->threads : 1;
-    const rapel_cpu_compiler compiler = {program->kernels,
-                                         program->precision,
-                                         program->across_batch ? 1 : program->threads,
-                                         schedule->points * schedule->batch,
-                                         members,
-                                         &program->tables,
-                                         scratch};
+    const rapel_cpu_compiler compiler = {.kernels = program->kernels,
+                                         .precision = program->precision,
+                                         .team_size = program->across_batch ? 1 : program->threads,
+                                         .points = schedule->points * schedule->batch,
+                                         .members = members,
+                                         .modes = steering.modes,
+                                         .arena = &program->tables,
+                                         .scratch = scratch};
     RAPEL_NEW(program->stages, &program->tables, schedule->count);
     for (int i = 0; i < schedule->count; i++) {
         rapel_workspace_size size = {0};
@@ -77,6 +79,17 @@ static void destroy(rapel_program *program) {
     rapel_arena_release(&program->tables);
 }
 
+static const char *path_of(const rapel_program *program) {
+    static const char *const names[] = {
+        [RAPEL_PATH_LINE] = "line",     [RAPEL_PATH_ROWS] = "rows",
+        [RAPEL_PATH_FACR2] = "facr2",   [RAPEL_PATH_SHORT_ROWS] = "short rows",
+        [RAPEL_PATH_PLANES] = "planes", [RAPEL_PATH_INTERLEAVED] = "interleaved"};
+    for (int i = 0; i < program->stage_count; i++)
+        if (program->stages[i].spec.kind == RAPEL_STAGE_DECOMPOSE)
+            return names[program->stages[i].decomposition.path];
+    return NULL;
+}
+
 static rapel_status compile(rapel_program **result, const rapel_schedule *schedule,
                             const rapel_target *target, rapel_program *retiring,
                             rapel_program_facts *facts) {
@@ -94,7 +107,7 @@ static rapel_status compile(rapel_program **result, const rapel_schedule *schedu
                                .stencil = schedule->stencil};
     divide_threads(program, schedule, retiring ? retiring->threads : target->threads);
     rapel_arena scratch = {0};
-    rapel_status status = compile_stages(program, schedule, &scratch);
+    rapel_status status = compile_stages(program, schedule, target->steering, &scratch);
     rapel_arena_release(&scratch);
     if (status == RAPEL_OK) status = acquire_workspace(program, retiring);
     if (status != RAPEL_OK) {
@@ -106,6 +119,7 @@ static rapel_status compile(rapel_program **result, const rapel_schedule *schedu
         .isa = program->kernels->isa,
         .threads = program->threads,
         .device = -1,
+        .path = path_of(program),
         .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
     *result = program;
     return RAPEL_OK;
@@ -116,7 +130,7 @@ typedef void member_task(const rapel_program *program, const void *context,
 
 typedef struct {
     const rapel_program *program;
-    const rapel_cpu_decomposition *in_lanes; /* comes before the task, or NULL */
+    const rapel_cpu_decomposition *interleaved; /* comes before the task, or NULL */
     const rapel_arrays *arrays;
     member_task *task;
     const void *context;
@@ -138,9 +152,9 @@ static void run_thread(const void *context, int rank, int size) {
             rapel_member_arrays(work->arrays, &program->member_strides, member, program->precision);
         moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
         if (member > members.begin) rapel_team_wait(&team);
-        if (work->in_lanes && (member - members.begin) % program->kernels->lanes == 0)
-            program->kernels->decompose_members(work->in_lanes, &moved, &program->member_strides,
-                                                members.end - member, &team);
+        if (work->interleaved && (member - members.begin) % program->kernels->lanes == 0)
+            program->kernels->decompose_interleaved(
+                work->interleaved, &moved, &program->member_strides, members.end - member, &team);
         work->task(program, work->context, &moved, &team);
     }
 }
@@ -149,10 +163,10 @@ static void for_each_member(const job *work) {
     rapel_in_parallel(work->program->threads, run_thread, work);
 }
 
-static const rapel_cpu_decomposition *stage_in_lanes(const rapel_program *program) {
+static const rapel_cpu_decomposition *interleaved_stage(const rapel_program *program) {
     const rapel_cpu_stage *first = program->stages;
     return program->stage_count > 0 && first->spec.kind == RAPEL_STAGE_DECOMPOSE &&
-                   first->decomposition.members.used
+                   first->decomposition.path == RAPEL_PATH_INTERLEAVED
                ? &first->decomposition
                : NULL;
 }
@@ -160,7 +174,7 @@ static const rapel_cpu_decomposition *stage_in_lanes(const rapel_program *progra
 static void solve_member(const rapel_program *program, const void *context,
                          const rapel_arrays *arrays, const rapel_team *team) {
     (void)context;
-    for (int i = stage_in_lanes(program) ? 1 : 0; i < program->stage_count; i++) {
+    for (int i = interleaved_stage(program) ? 1 : 0; i < program->stage_count; i++) {
         if (i > 0) rapel_team_wait(team);
         rapel_cpu_run_stage(&program->stages[i], program->kernels, program->precision, arrays,
                             team);
@@ -171,7 +185,7 @@ static rapel_status solve(rapel_program *program, const rapel_call *call) {
     if (call->arrays.offset && !program->reports_offset)
         memset(call->arrays.offset, 0,
                (size_t)(program->batch * rapel_real_size(program->precision)));
-    for_each_member(&(job){program, stage_in_lanes(program), &call->arrays, solve_member, NULL});
+    for_each_member(&(job){program, interleaved_stage(program), &call->arrays, solve_member, NULL});
     return RAPEL_OK;
 }
 
@@ -190,11 +204,11 @@ static rapel_status apply(rapel_program *program, double lambda, const rapel_wal
 }
 
 static rapel_status measure(rapel_program *program, double lambda, const rapel_call *call,
-                            int64_t member, double offset, rapel_residual_sums *sums) {
+                            int64_t member, rapel_residual_scale scale, rapel_residual_sums *sums) {
     const rapel_arrays arrays =
         rapel_member_arrays(&call->arrays, &program->member_strides, member, program->precision);
     program->stencil.lambda = lambda;
-    *sums = rapel_cpu_measure(&program->stencil, &arrays, program->precision, offset);
+    *sums = rapel_cpu_measure(&program->stencil, &arrays, program->precision, scale);
     return RAPEL_OK;
 }
 
@@ -205,6 +219,11 @@ static rapel_status find_not_finite(rapel_program *program, const rapel_view *vi
     return RAPEL_OK;
 }
 
-const rapel_backend_table rapel_cpu_backend = {
-    rapel_cpu_cost, compile,         NULL, solve,           destroy, apply,
-    measure,        find_not_finite, NULL, &rapel_cpu_store};
+const rapel_backend_table rapel_cpu_backend = {.cost = rapel_cpu_cost,
+                                               .compile = compile,
+                                               .solve = solve,
+                                               .destroy = destroy,
+                                               .apply = apply,
+                                               .measure = measure,
+                                               .find_not_finite = find_not_finite,
+                                               .executor = &rapel_cpu_executor};

@@ -6,7 +6,7 @@ rapel_status rapel_cpu_keep_rounded(const rapel_cpu_compiler *compiler, const do
     void *rounded = NULL;
     RAPEL_TRY(
         rapel_arena_bulk(compiler->arena, count, rapel_real_size(compiler->precision), &rounded));
-    for (int64_t i = 0; i < count && rounded; i++)
+    for (int64_t i = 0; i < count && rounded && values; i++)
         rapel_real_set(rounded, i, compiler->precision, values[i]);
     *kept = rounded;
     return RAPEL_OK;
@@ -42,17 +42,17 @@ static rapel_status compile_sylvester(const rapel_cpu_compiler *compiler,
 
 static rapel_status compile_transform(const rapel_cpu_compiler *compiler, rapel_cpu_stage *stage,
                                       rapel_workspace_size *size) {
-    RAPEL_TRY(
-        rapel_cpu_plan_transform(compiler, &stage->spec.transform.line, false, &stage->transform));
+    RAPEL_TRY(rapel_cpu_plan_transform(compiler, &stage->spec.transform.line, false, false,
+                                       &stage->transform));
     rapel_workspace_take(&size->own, stage->transform.slot_count *
                                          rapel_real_size(compiler->precision) *
                                          compiler->kernels->lanes);
     return RAPEL_OK;
 }
 
-static rapel_status keep_taps(rapel_taps *taps, rapel_arena *arena) {
-    RAPEL_KEEP(taps->taps, arena, taps->first_tap[rapel_all_classes(taps)]);
-    RAPEL_KEEP(taps->first_tap, arena, rapel_all_classes(taps) + 1);
+static rapel_status keep_rhs_stencil(rapel_rhs_stencil *stencil, rapel_arena *arena) {
+    RAPEL_KEEP(stencil->entries, arena, stencil->first_entry[rapel_all_classes(stencil)]);
+    RAPEL_KEEP(stencil->first_entry, arena, rapel_all_classes(stencil) + 1);
     return RAPEL_OK;
 }
 
@@ -71,7 +71,8 @@ rapel_status rapel_cpu_compile_stage(const rapel_cpu_compiler *compiler, const r
     case RAPEL_STAGE_SCALE:
         return rapel_cpu_keep_rounded(compiler, spec->scaling.factors,
                                       rapel_factor_count(&spec->scaling), &stage->factors);
-    case RAPEL_STAGE_TAPS: return keep_taps(&stage->spec.taps, compiler->arena);
+    case RAPEL_STAGE_RHS_STENCIL:
+        return keep_rhs_stencil(&stage->spec.rhs_stencil, compiler->arena);
     case RAPEL_STAGE_SYLVESTER:
         return compile_sylvester(compiler, &spec->sylvester, &stage->spec.sylvester, size);
     case RAPEL_STAGE_LOAD:
@@ -92,7 +93,9 @@ void rapel_cpu_run_stage(const rapel_cpu_stage *stage, const rapel_kernels *kern
         break;
     case RAPEL_STAGE_PRODUCT: rapel_cpu_multiply(&stage->product, arrays, team); break;
     case RAPEL_STAGE_SCALE: kernels->scale(&spec->scaling, stage->factors, arrays, team); break;
-    case RAPEL_STAGE_TAPS: kernels->sum_taps(&spec->taps, arrays, team); break;
+    case RAPEL_STAGE_RHS_STENCIL:
+        kernels->apply_rhs_stencil(&spec->rhs_stencil, arrays, team);
+        break;
     case RAPEL_STAGE_SYLVESTER:
         rapel_cpu_solve_sylvester(&spec->sylvester, arrays, precision, team);
         break;

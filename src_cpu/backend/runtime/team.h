@@ -1,8 +1,8 @@
-/* The threads that work on one batch member. Work is cut into pieces at plan time and pieces are
- * dealt to whatever threads turn up, so results do not depend on how many do. */
+/* The threads that work on one batch member. The work is divided while planning, and its parts are
+ * dealt to however many threads OpenMP grants, so the results do not depend on that number. */
 #pragma once
 
-#include "common/base/numbers.h"
+#include "base/numbers.h"
 
 typedef struct {
     int rank, size;

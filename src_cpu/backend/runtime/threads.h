@@ -1,25 +1,10 @@
 /* How many threads a plan takes. */
 #pragma once
 
-#include "common/base/numbers.h"
+#include "backend/runtime/tuning.h"
+#include "base/numbers.h"
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
-/* Below this many points a thread costs more than it saves. */
-enum { RAPEL_POINTS_PER_THREAD = 16384 };
-
-static inline int rapel_choose_threads(int64_t points, int requested) {
-#ifdef _OPENMP
-    if (requested > 0) return (int)rapel_min(requested, points);
-    if (omp_get_active_level() >= omp_get_max_active_levels()) return 1;
-    return (int)rapel_max(1, rapel_min(omp_get_max_threads(), points / RAPEL_POINTS_PER_THREAD));
-#else
-    (void)points, (void)requested;
-    return 1;
-#endif
-}
+int rapel_choose_threads(int64_t points, int requested);
 
 typedef void rapel_thread_work(const void *context, int rank, int size);
 

@@ -10,6 +10,9 @@ rapel_isa rapel_widest_isa(void) {
 #ifdef RAPEL_WIDE_VECTORS
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
         return RAPEL_ISA_BASELINE;
+#ifdef RAPEL_AVX512_ON_AVX2
+    return RAPEL_ISA_AVX512;
+#endif
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         return RAPEL_ISA_AVX512;

@@ -15,14 +15,14 @@ enum { MOST_STREAMS = 25, CACHE_LINE = 64 };
 typedef struct {
     stream *now, *end;
     stream streams[MOST_STREAMS];
-} itinerary;
+} prefetch_list;
 
-static inline void clear_itinerary(itinerary *coming) {
+static inline void clear_prefetches(prefetch_list *coming) {
     coming->now = coming->end = coming->streams;
 }
 
-static inline void add_stream(itinerary *coming, const real *first, int64_t length, int64_t stride,
-                              int64_t rows) {
+static inline void add_stream(prefetch_list *coming, const real *first, int64_t length,
+                              int64_t stride, int64_t rows) {
     const int64_t size = sizeof(real);
     if (rows <= 0) return;
     *coming->end++ = stride == length
@@ -34,14 +34,14 @@ static inline void add_stream(itinerary *coming, const real *first, int64_t leng
 typedef struct {
     uintptr_t at, end;
     uintptr_t step; /* bytes per fetch; zero once all is fetched */
-    itinerary *rest;
-} lookahead;
+    prefetch_list *rest;
+} prefetcher;
 
-SPECIALISED void next_row(lookahead *ahead) {
-    itinerary *rest = ahead->rest;
+SPECIALISED void next_row(prefetcher *ahead) {
+    prefetch_list *rest = ahead->rest;
     stream *now = rest->now;
     if (now == rest->end) {
-        *ahead = (lookahead){(uintptr_t)rest, UINTPTR_MAX, 0, rest};
+        *ahead = (prefetcher){(uintptr_t)rest, UINTPTR_MAX, 0, rest};
         return;
     }
     ahead->at = now->row;
@@ -50,15 +50,19 @@ SPECIALISED void next_row(lookahead *ahead) {
     if (--now->rows == 0) rest->now++;
 }
 
-/* Paced so that the fetches last about as long as the work on one bundle. */
-static inline lookahead look_ahead(itinerary *coming) {
-    lookahead ahead = {.step = sizeof(vec) * (coming->end - coming->now > 1 ? 8 : 7) / 8,
-                       .rest = coming};
+static inline prefetcher start_paced_prefetcher(prefetch_list *coming, int64_t step) {
+    prefetcher ahead = {.step = (uintptr_t)step, .rest = coming};
     next_row(&ahead);
     return ahead;
 }
 
-SPECIALISED void fetch_ahead(lookahead *ahead, const int vectors) {
+/* Paced so that the fetches last about as long as the work on one panel. */
+static inline prefetcher start_prefetcher(prefetch_list *coming) {
+    return start_paced_prefetcher(coming, (int64_t)sizeof(vec) *
+                                              (coming->end - coming->now > 1 ? 8 : 7) / 8);
+}
+
+SPECIALISED void fetch_ahead(prefetcher *ahead, const int vectors) {
     UNROLLED
     for (int bytes = 0; bytes < vectors * (int)sizeof(vec); bytes += CACHE_LINE)
         // NOLINTNEXTLINE(performance-no-int-to-ptr)

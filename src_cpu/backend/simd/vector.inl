@@ -1,9 +1,9 @@
 /* The vector type of one kernel build, from KERNEL_VECTOR_BYTES and KERNEL_REAL_BYTES. */
 #pragma once
 
-#include "common/tridiagonal/pivots.h"
+#include "tridiagonal/pivots.h"
 
-#if KERNEL_VECTOR_BYTES >= 32
+#ifdef __x86_64__
 #include <immintrin.h>
 #endif
 
@@ -28,16 +28,27 @@ typedef real_bits vec_bits __attribute__((vector_size(KERNEL_VECTOR_BYTES)));
 typedef real unaligned_vec
     __attribute__((vector_size(KERNEL_VECTOR_BYTES), aligned(sizeof(real)), may_alias));
 
-/* Specialises a function for the constant arguments of each call. */
+/* Specialises a function for the constant arguments of each call. With a sanitizer's check on every
+ * access, or without optimisation, that takes minutes to compile. */
+#if defined(RAPEL_SANITIZED) || !defined(__OPTIMIZE__)
+#define SPECIALISED static inline
+#else
 #define SPECIALISED static inline __attribute__((always_inline))
+#endif
 
-/* For loops whose count is a constant once their function is specialised. With a sanitizer's check
- * on every access, unrolling takes minutes to compile. */
-#ifdef RAPEL_SANITIZED
+/* For loops whose count is a constant once their function is specialised. */
+#if defined(RAPEL_SANITIZED) || !defined(__OPTIMIZE__)
 #define UNROLLED
+#define UNROLLED_TWICE
+#define UNROLLED_THRICE
 #else
 #define UNROLLED _Pragma("GCC unroll 16")
+#define UNROLLED_TWICE _Pragma("GCC unroll 2")
+#define UNROLLED_THRICE _Pragma("GCC unroll 3")
 #endif
+
+/* Keeps the compiler from working out afresh each address that it could reach from this one. */
+#define OPAQUE(address) __asm__("" : "+r"(address))
 
 #define LANES_2(each, at, ...) each(at, __VA_ARGS__), each((at) + 1, __VA_ARGS__)
 #define LANES_4(each, at, ...) LANES_2(each, at, __VA_ARGS__), LANES_2(each, (at) + 2, __VA_ARGS__)
@@ -67,12 +78,35 @@ SPECIALISED void store(real *to, vec value) {
     *(unaligned_vec *)to = value;
 }
 
+/* A store past the caches. Others may read it only after finish_streaming. */
+#if KERNEL_VECTOR_BYTES == 64 && defined(__AVX512F__)
+#define STREAM INTRINSIC(_mm512_stream)
+#elif KERNEL_VECTOR_BYTES == 32
+#define STREAM INTRINSIC(_mm256_stream)
+#elif KERNEL_VECTOR_BYTES == 16 && defined(__x86_64__)
+#define STREAM INTRINSIC(_mm_stream)
+#endif
+
+SPECIALISED void stream_store(vec *to, vec value) {
+#ifdef STREAM
+    STREAM((real *)to, value);
+#else
+    *to = value;
+#endif
+}
+
+SPECIALISED void finish_streaming(void) {
+#ifdef STREAM
+    _mm_sfence();
+#endif
+}
+
 #define LANE_NUMBER(lane, ...) (lane)
 
 /* The first `count` lanes; the others are zero, and their memory is not touched. */
 SPECIALISED vec load_some(const real *from, int64_t count) {
     if (count == LANES) return load(from);
-#if KERNEL_VECTOR_BYTES == 64
+#if KERNEL_VECTOR_BYTES == 64 && defined(__AVX512F__)
     return INTRINSIC(_mm512_maskz_loadu)((lane_mask)((1U << count) - 1), from);
 #elif KERNEL_VECTOR_BYTES == 32
     return INTRINSIC(_mm256_maskload)(
@@ -86,7 +120,7 @@ SPECIALISED vec load_some(const real *from, int64_t count) {
 
 /* AVX2's masked store is slow on some processors. */
 SPECIALISED void store_some(real *to, vec value, int64_t count) {
-#if KERNEL_VECTOR_BYTES == 64
+#if KERNEL_VECTOR_BYTES == 64 && defined(__AVX512F__)
     INTRINSIC(_mm512_mask_storeu)(to, (lane_mask)((1U << count) - 1), value);
 #else
     if (count == LANES)
@@ -137,10 +171,34 @@ SPECIALISED void transpose(vec tile[LANES]) {
 #endif
 }
 
+#define ADD_UNZIPPED(tile, distance, unit, group)                                                  \
+    UNROLLED                                                                                       \
+    for (int row = 0; row < LANES; row += 2 * (distance)) {                                        \
+        const vec low = (tile)[row];                                                               \
+        const vec high = (tile)[row + (distance)];                                                 \
+        (tile)[row] = SHUFFLE(low, high, EACH_LANE(UNZIP_LANE, unit, group, 0)) +                  \
+                      SHUFFLE(low, high, EACH_LANE(UNZIP_LANE, unit, group, 1));                   \
+    }
+
+/* Lane r of the result is the sum of tile[r]'s lanes. */
+SPECIALISED vec sums_of_lanes(vec tile[LANES]) {
+    ADD_UNZIPPED(tile, 1, 1, NARROW_LANES)
+#if NARROW_LANES == 4
+    ADD_UNZIPPED(tile, 2, 1, NARROW_LANES)
+#endif
+#if KERNEL_VECTOR_BYTES >= 32
+    ADD_UNZIPPED(tile, NARROW_LANES, NARROW_LANES, LANES)
+#endif
+#if KERNEL_VECTOR_BYTES >= 64
+    ADD_UNZIPPED(tile, 2 * NARROW_LANES, NARROW_LANES, LANES)
+#endif
+    return tile[0];
+}
+
 /* a b + c. Where c is a product too, this keeps a b, which a recurrence waits for, the fused one.
  */
 SPECIALISED vec multiply_add(vec a, vec b, vec c) {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && (KERNEL_VECTOR_BYTES < 64 || defined(__AVX512F__))
     __asm__("" : "+v"(c));
 #elif defined(__aarch64__)
     __asm__("" : "+w"(c));

@@ -1,6 +1,6 @@
-#include "common/base/angle.h"
+#include "base/angle.h"
 
-#include "common/base/numbers.h"
+#include "base/numbers.h"
 
 #include <math.h>
 

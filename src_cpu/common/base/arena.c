@@ -1,4 +1,4 @@
-#include "common/base/arena.h"
+#include "base/arena.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

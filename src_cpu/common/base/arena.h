@@ -1,8 +1,8 @@
 /* All host memory comes from arenas, which count it and free it at once. */
 #pragma once
 
-#include "common/base/error.h"
-#include "common/base/numbers.h"
+#include "base/error.h"
+#include "base/numbers.h"
 
 enum { RAPEL_ALIGNMENT = 64 };
 

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "common/base/error.h"
+#include "base/error.h"
 
 #include <string.h>
 

@@ -2,7 +2,9 @@
  * columns, and the lengths of character arguments follow the others. */
 #pragma once
 
-#include "common/base/error.h"
+#include "base/error.h"
+
+#include <stdbool.h>
 
 /* Keeps the size of a dense matrix, and LAPACK's workspace, within an int. */
 enum { RAPEL_LARGEST_MATRIX = 30000 };
@@ -58,10 +60,17 @@ static inline rapel_status rapel_require_lapack(void) {
                                          "problem: needs LAPACK, and rapel was built without it");
 }
 
-/* c = scale op(a) op(b) + keep c, where c is rows x columns and each op is "N" or "T". */
-static inline void rapel_multiply(const char *op_a, const char *op_b, int rows, int columns,
-                                  int inner, double scale, const double *a, const double *b,
-                                  double keep, double *c) {
-    dgemm_(op_a, op_b, &rows, &columns, &inner, &scale, a, *op_a == 'N' ? &rows : &inner, b,
-           *op_b == 'N' ? &inner : &columns, &keep, c, &rows, 1, 1);
+/* c = scale op(a) op(b) + keep c, on packed matrices by columns. */
+typedef struct {
+    double *c;
+    int rows, columns, inner; /* c is rows x columns, and op(a) rows x inner */
+    const double *a, *b;
+    bool transposes_a, transposes_b;
+    double scale, keep;
+} rapel_gemm;
+
+static inline void rapel_multiply(rapel_gemm m) {
+    dgemm_(m.transposes_a ? "T" : "N", m.transposes_b ? "T" : "N", &m.rows, &m.columns, &m.inner,
+           &m.scale, m.a, m.transposes_a ? &m.inner : &m.rows, m.b,
+           m.transposes_b ? &m.columns : &m.inner, &m.keep, m.c, &m.rows, 1, 1);
 }

@@ -4,6 +4,7 @@
 #include "rapel.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdbool.h>
 
 #ifdef __CUDACC__
@@ -75,4 +76,11 @@ RAPEL_INLINE void rapel_real_set(void *array, int64_t i, rapel_precision precisi
         ((float *)array)[i] = (float)value;
     else
         ((double *)array)[i] = value;
+}
+
+/* A power of two that values of this size are multiplied by, so that their squares stay in range.
+ */
+static inline double rapel_unit_for_squares(double size) {
+    const bool in_range = !(size >= DBL_MIN && size <= DBL_MAX) || (size > 1e-30 && size < 1e30);
+    return in_range ? 1 : scalbn(1, -ilogb(size));
 }

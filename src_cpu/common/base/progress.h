@@ -1,7 +1,7 @@
 /* Tells the caller how far planning has come, and lets it cancel. */
 #pragma once
 
-#include "common/base/error.h"
+#include "base/error.h"
 
 #include <math.h>
 

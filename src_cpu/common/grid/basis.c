@@ -1,6 +1,6 @@
-#include "common/grid/basis.h"
+#include "grid/basis.h"
 
-#include "common/base/lapack.h"
+#include "base/lapack.h"
 
 #include <math.h>
 #include <string.h>
@@ -8,25 +8,25 @@
 /* The rows from `first` on that take part: a node on a pole drops out of all modes with an angle.
  */
 typedef struct {
-    const rapel_chain_row *rows;
+    const rapel_family_row *rows;
     int n, first, count;
-    bool ring;
-    double bend_shift;
+    bool periodic;
+    double angular_shift;
     double *vectors; /* count x count, of the symmetrised matrix */
     double *values, *work;
     int *integers;
 } eigenproblem;
 
 static double excess_at(const eigenproblem *e, int i) {
-    const rapel_chain_row *row = &e->rows[e->first + i];
+    const rapel_family_row *row = &e->rows[e->first + i];
     const double cut = (i == 0 && e->first > 0 ? row->lower : 0) +
                        (i == e->count - 1 && e->first + e->count < e->n ? row->upper : 0);
-    return row->sink + e->bend_shift * row->bend + cut;
+    return row->excess + e->angular_shift * row->angular + cut;
 }
 
 /* To the next row, or zero. */
 static double link_at(const eigenproblem *e, int i) {
-    return i < e->count - 1 || e->ring ? e->rows[e->first + i].upper : 0;
+    return i < e->count - 1 || e->periodic ? e->rows[e->first + i].upper : 0;
 }
 
 static double mass_at(const eigenproblem *e, int i) {
@@ -49,7 +49,7 @@ static rapel_status diagonalise(const eigenproblem *e) {
         e->vectors[i + (size_t)n * next] += beside[i];
         e->vectors[next + (size_t)n * i] += beside[i];
     }
-    if (e->ring)
+    if (e->periodic)
         dsyevd_("V", "L", &n, e->vectors, &n, e->values, e->work, &work, e->integers, &integers,
                 &info, 1, 1);
     else
@@ -74,7 +74,15 @@ static void add_products(const eigenproblem *e, double (*weight)(const eigenprob
             plain[i + n * k] = differences ? v[(i + 1) % n] - v[i] : v[i];
             weighted[i + n * k] = weight(e, (int)i) * plain[i + n * k];
         }
-    rapel_multiply("T", "N", e->count, e->count, e->count, 1, plain, weighted, keep, products);
+    rapel_multiply((rapel_gemm){.c = products,
+                                .a = plain,
+                                .transposes_a = true,
+                                .b = weighted,
+                                .rows = e->count,
+                                .columns = e->count,
+                                .inner = e->count,
+                                .scale = 1,
+                                .keep = keep});
 }
 
 /* LAPACK's errors scale with the largest eigenvalue, and would swamp the smallest on a fine or
@@ -91,13 +99,21 @@ static void refine(const eigenproblem *e, double *stiffness, double *overlap) {
         for (size_t i = 0; i <= k; i++) {
             const double skew = overlap[i + n * k] - (i == k);
             const double coupling = stiffness[i + n * k] - e->values[k] * skew;
-            const double gap = e->values[k] - e->values[i];
-            const double step = fabs(coupling) < 1e-7 * fabs(gap) ? coupling / gap : -skew / 2;
+            const double separation = e->values[k] - e->values[i];
+            const double step =
+                fabs(coupling) < 1e-7 * fabs(separation) ? coupling / separation : -skew / 2;
             overlap[k + n * i] = -skew - step;
             overlap[i + n * k] = step;
         }
     memcpy(e->work, e->vectors, sizeof(double) * n * n);
-    rapel_multiply("N", "N", e->count, e->count, e->count, 1, e->work, overlap, 1, e->vectors);
+    rapel_multiply((rapel_gemm){.c = e->vectors,
+                                .a = e->work,
+                                .b = overlap,
+                                .rows = e->count,
+                                .columns = e->count,
+                                .inner = e->count,
+                                .scale = 1,
+                                .keep = 1});
 }
 
 /* Modes have a weighted mean square of one, so a constant mode measures the mean. */
@@ -118,8 +134,9 @@ static void store_set(const eigenproblem *e, bool has_constant, double *values, 
     }
 }
 
-rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_shifts, int64_t count,
-                              rapel_progress *progress, double share, rapel_arena *scratch) {
+rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *angular_shifts,
+                              int64_t count, rapel_progress *progress, double share,
+                              rapel_arena *scratch) {
     rapel_basis *kept = axis->basis;
     const int64_t n = axis->line.n;
     if (kept->values) return RAPEL_OK;
@@ -129,7 +146,8 @@ rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_sh
                           "n: an axis without a fast transform takes at most %d points",
                           RAPEL_LARGEST_MATRIX);
     rapel_basis made = {.arena = kept->arena};
-    eigenproblem e = {.rows = axis->rows, .n = (int)n, .ring = rapel_line_is_ring(&axis->line)};
+    eigenproblem e = {
+        .rows = axis->rows, .n = (int)n, .periodic = rapel_line_is_periodic(&axis->line)};
     double *products = NULL;
     made.arena->failed = false;
     RAPEL_NEW(made.values, made.arena, count * n);
@@ -141,17 +159,17 @@ rapel_status rapel_find_basis(const rapel_grid_axis *axis, const double *bend_sh
     RAPEL_NEW(e.integers, scratch, 3 + 5 * n);
     RAPEL_NEW(products, scratch, 2 * n * n);
     for (int64_t set = 0; set < count; set++) {
-        const bool as_before = set > 0 && bend_shifts && bend_shifts[set] == e.bend_shift;
-        e.bend_shift = bend_shifts ? bend_shifts[set] : 0;
-        e.first = e.bend_shift != 0 && axis->has_pole_node[0];
-        e.count = e.n - e.first - (e.bend_shift != 0 && axis->has_pole_node[1]);
+        const bool as_before = set > 0 && angular_shifts && angular_shifts[set] == e.angular_shift;
+        e.angular_shift = angular_shifts ? angular_shifts[set] : 0;
+        e.first = e.angular_shift != 0 && axis->has_pole_node[0];
+        e.count = e.n - e.first - (e.angular_shift != 0 && axis->has_pole_node[1]);
         if (e.count > 0 && !as_before) {
             RAPEL_TRY(diagonalise(&e));
             RAPEL_TRY(rapel_advance_box(progress, 0));
             refine(&e, products, products + n * n);
         }
         RAPEL_TRY(rapel_advance_box(progress, share / (double)count));
-        store_set(&e, !axis->has_sinks && e.bend_shift == 0, made.values + set * n,
+        store_set(&e, !axis->has_excess && e.angular_shift == 0, made.values + set * n,
                   made.analysis + set * n * n, made.synthesis + set * n * n);
     }
     *kept = made;

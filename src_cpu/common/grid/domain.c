@@ -1,32 +1,34 @@
-#include "common/grid/domain.h"
+#include "grid/domain.h"
 
 static double pull_of(const rapel_axis *axis, int side) {
     return axis->boundary[side] == RAPEL_ROBIN ? axis->robin[side].alpha
                                                : axis->boundary[side] == RAPEL_DIRICHLET;
 }
 
-static rapel_status tabulate(const rapel_axis *given, const rapel_grid_axis *from,
+static rapel_status tabulate(const rapel_axis *given, const rapel_grid_axis *from, double gain,
                              rapel_arena *arena, rapel_domain_axis *to) {
     const int64_t n = from->points;
-    const rapel_chain chain = rapel_grid_chain(from);
+    const rapel_family family = rapel_grid_family(from);
     double *mass = NULL;
     RAPEL_NEW(mass, arena, RAPEL_AXIS_TABLES * n);
     double *per_mass = mass + n;
-    double *bend = per_mass + n;
-    double *reaction = bend + n;
+    double *angular = per_mass + n;
+    double *reaction = angular + n;
     double *link = reaction + n;
     rapel_point_at_tables(to, mass);
-    for (int64_t j = 0, i = from->first; j < chain.n; j++, i++) {
-        const rapel_chain_row *row = rapel_chain_row_at(&chain, j);
+    for (int64_t j = 0, i = from->first; j < family.n; j++, i++) {
+        const rapel_family_row *row = rapel_family_row_at(&family, j);
         mass[i] = row->mass;
         per_mass[i] = 1 / row->mass;
-        bend[i] = row->bend;
-        reaction[i] = given && given->c ? given->c[i] : 0;
+        const bool on_pole = (j == 0 && to->pole[0]) || (j == family.n - 1 && to->pole[1]);
+        angular[i] = on_pole ? 0 : row->angular;
+        reaction[i] = given && given->c ? gain * given->c[i] : 0;
         link[i] = n > 1 ? row->upper / (from->spacing * from->spacing) : 0;
     }
-    for (int side = 0; side < 2 && given && !to->ring && chain.n > 0; side++) {
-        to->wall_link[side] = -from->data_weight[side] * pull_of(given, side) *
-                              mass[from->first + side * (chain.n - 1)];
+    for (int side = 0; side < 2 && given && !to->periodic && family.n > 0; side++) {
+        to->pull[side] = pull_of(given, side);
+        to->wall_link[side] =
+            -from->data_weight[side] * to->pull[side] * mass[from->first + side * (family.n - 1)];
         if (to->has_wall_nodes[side]) link[side * (n - 2)] = to->wall_link[side];
     }
     return RAPEL_OK;
@@ -39,7 +41,7 @@ rapel_status rapel_describe_domain(const rapel_problem *problem, const rapel_gri
     const rapel_source source = rapel_grid_source(grid, order);
     const int64_t packed[3] = {1, grid->axis[0].points,
                                grid->axis[0].points * grid->axis[1].points};
-    *domain = (rapel_domain){.precision = precision};
+    *domain = (rapel_domain){.precision = precision, .gain = scalbn(1, 2 * grid->unit)};
     for (int64_t place = 0, stride = 1; place < 3; stride *= domain->axis[place++].n) {
         const int number = order.axis[place];
         const rapel_axis *given = number < grid->dims ? &problem->axis[number] : NULL;
@@ -47,17 +49,18 @@ rapel_status rapel_describe_domain(const rapel_problem *problem, const rapel_gri
         rapel_domain_axis *axis = &domain->axis[place];
         *axis = (rapel_domain_axis){.n = from->points,
                                     .stride = stride,
-                                    .ring = rapel_line_is_ring(&from->line),
+                                    .periodic = rapel_line_is_periodic(&from->line),
                                     .cells = given && given->centering == RAPEL_CELLS};
         for (int other = 0; other < 3; other++)
             axis->divided[other] = rapel_grid_is_angle(grid, number) && order.axis[other] < number;
         for (int side = 0; side < 2; side++) {
             axis->has_wall_nodes[side] = from->line.end[side] == RAPEL_END_DIRICHLET_NODE;
+            axis->pole[side] = rapel_grid_joins_pole(grid, number, side);
             axis->wall_data[side] = source.face[place][side];
             axis->wall_data[side].origin = 0;
         }
         domain->k.stride[place] = domain->c.stride[place] = packed[number];
-        RAPEL_TRY(tabulate(given, from, arena, axis));
+        RAPEL_TRY(tabulate(given, from, domain->gain, arena, axis));
     }
     return RAPEL_OK;
 }

@@ -2,11 +2,11 @@
  *
  *     (sum over open neighbours of conductance (u[q] - u[p]) - excess u[p]) / volume + lambda u[p].
  *
- * Unlike a grid's chains, a domain counts Dirichlet nodes among its points. Its axes are in the
+ * Unlike a grid's families, a domain counts Dirichlet nodes among its points. Its axes are in the
  * order of memory, and its own arrays are packed in that order. */
 #pragma once
 
-#include "common/grid/grid.h"
+#include "grid/grid.h"
 
 #include <math.h>
 
@@ -26,10 +26,12 @@ typedef struct {
 
 typedef struct {
     int64_t n, stride;
-    bool ring, cells, has_wall_nodes[2];
+    bool periodic, cells, has_wall_nodes[2];
+    bool pole[2]; /* whether an end's nodes are one point with those along the angles around it */
     bool divided[3]; /* whether its terms are divided by each axis's squared radius */
-    const double *mass, *per_mass, *bend, *reaction;
+    const double *mass, *per_mass, *angular, *reaction;
     const double *link;      /* from each point to the next */
+    double pull[2];          /* the weight of u in each side's condition */
     double wall_link[2];     /* from the last point to a side's value, if that pulls at it */
     rapel_face wall_data[2]; /* indexed by the domain's points */
 } rapel_domain_axis;
@@ -37,9 +39,15 @@ typedef struct {
 typedef struct {
     rapel_domain_axis axis[3];
     const uint8_t *kinds;
+    /* A mask that fixes one entry of a pole fixes all. For those that it left open, this is the way
+     * to the entry that has the value. NULL if there are none. */
+    const int64_t *ties;
     rapel_strided k, c;
     rapel_precision precision;
     double lambda;
+    /* The equations are the caller's times this: the square of their unit of length, which
+     * methods/units.c chooses. It is already in all but f and the arrays of c. */
+    double gain;
 } rapel_domain;
 
 typedef struct {
@@ -53,7 +61,7 @@ enum { RAPEL_AXIS_TABLES = 5 };
 static inline void rapel_point_at_tables(rapel_domain_axis *axis, const double *tables) {
     axis->mass = tables;
     axis->per_mass = tables + axis->n;
-    axis->bend = tables + 2 * axis->n;
+    axis->angular = tables + 2 * axis->n;
     axis->reaction = tables + 3 * axis->n;
     axis->link = tables + 4 * axis->n;
 }
@@ -74,7 +82,7 @@ RAPEL_INLINE rapel_point rapel_point_numbered(const rapel_domain *domain, int64_
     return point;
 }
 
-/* Wraps around, whether or not the axis is a ring. */
+/* Wraps around, whether or not the axis is periodic. */
 RAPEL_ALWAYS_INLINE rapel_point rapel_point_beside(const rapel_domain *domain, rapel_point point,
                                                    int axis, int side) {
     const int64_t last = domain->axis[axis].n - 1;
@@ -95,6 +103,35 @@ RAPEL_INLINE double rapel_strided_get(const rapel_strided *array, const rapel_po
                        : 0;
 }
 
+/* A bit for each axis along which the entries stand for the same point. */
+RAPEL_INLINE unsigned rapel_joined_axes(const rapel_domain *domain, const rapel_point *point) {
+    unsigned joined = 0;
+    for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
+        const rapel_domain_axis *radius = &domain->axis[side / 2];
+        if (!radius->pole[side % 2] || point->at[side / 2] != side % 2 * (radius->n - 1)) continue;
+        for (int angle = 0; angle < 3; angle++)
+            if (domain->axis[angle].divided[side / 2]) joined |= 1U << angle;
+    }
+    return joined;
+}
+
+RAPEL_INLINE rapel_point rapel_first_entry(const rapel_domain *domain, rapel_point point) {
+    const unsigned joined = rapel_joined_axes(domain, &point);
+    for (int axis = 0; axis < 3; axis++) {
+        if ((joined >> axis & 1) == 0) continue;
+        point.number -= point.at[axis] * domain->axis[axis].stride;
+        point.at[axis] = 0;
+    }
+    return point;
+}
+
+RAPEL_INLINE double rapel_fixed_value(const rapel_domain *domain, const rapel_strided *fixed,
+                                      rapel_point point) {
+    if (domain->ties && domain->ties[point.number] != 0)
+        point = rapel_point_numbered(domain, point.number + domain->ties[point.number]);
+    return rapel_strided_get(fixed, &point, domain->precision);
+}
+
 RAPEL_INLINE double rapel_point_volume(const rapel_domain *domain, const rapel_point *point) {
     return domain->axis[0].mass[point->at[0]] * domain->axis[1].mass[point->at[1]] *
            domain->axis[2].mass[point->at[2]];
@@ -105,7 +142,7 @@ RAPEL_INLINE double rapel_point_k(const rapel_domain *domain, const rapel_point 
 }
 
 RAPEL_INLINE double rapel_point_reaction(const rapel_domain *domain, const rapel_point *point) {
-    return rapel_strided_get(&domain->c, point, domain->precision) +
+    return domain->gain * rapel_strided_get(&domain->c, point, domain->precision) +
            domain->axis[0].reaction[point->at[0]] + domain->axis[1].reaction[point->at[1]] +
            domain->axis[2].reaction[point->at[2]];
 }
@@ -136,7 +173,7 @@ RAPEL_ALWAYS_INLINE rapel_point_kind rapel_kind_beside(const rapel_domain *domai
                                                        const rapel_point *point, int axis,
                                                        int side) {
     const rapel_domain_axis *along = &domain->axis[axis];
-    if (!along->ring && point->at[axis] == side * (along->n - 1)) return RAPEL_POINT_OUTSIDE;
+    if (!along->periodic && point->at[axis] == side * (along->n - 1)) return RAPEL_POINT_OUTSIDE;
     return (rapel_point_kind)domain->kinds[rapel_point_beside(domain, *point, axis, side).number];
 }
 
@@ -152,7 +189,7 @@ RAPEL_ALWAYS_INLINE rapel_link rapel_link_at(const rapel_domain *domain, const r
     RAPEL_UNROLL
     for (int other = 0; other < 3; other++)
         if (other != axis)
-            face.link *= (along->divided[other] ? domain->axis[other].bend
+            face.link *= (along->divided[other] ? domain->axis[other].angular
                                                 : domain->axis[other].mass)[point->at[other]];
     if (face.kind == RAPEL_POINT_OUTSIDE) face.k = rapel_wall_k(domain, *point, axis, side);
     if (face.kind <= RAPEL_POINT_WALL && domain->k.data && along->n > 1) {
@@ -174,7 +211,7 @@ RAPEL_ALWAYS_INLINE rapel_domain_row rapel_domain_row_at(const rapel_domain *dom
     row.excess = -row.volume * rapel_point_reaction(domain, point);
     RAPEL_UNROLL
     for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
-        if (domain->axis[side / 2].ring && domain->axis[side / 2].n == 1) continue;
+        if (domain->axis[side / 2].periodic && domain->axis[side / 2].n == 1) continue;
         const rapel_link face = rapel_link_at(domain, point, side / 2, side % 2);
         if (face.kind == RAPEL_POINT_OPEN)
             row.conductance[side / 2][side % 2] = face.link * face.k;
@@ -184,19 +221,28 @@ RAPEL_ALWAYS_INLINE rapel_domain_row rapel_domain_row_at(const rapel_domain *dom
     return row;
 }
 
-/* What the sides' data and the fixed values add to an open point's right side. */
+/* What a masked neighbour's value must add to the right-hand side. With a capacitance matrix that
+ * is only what the matrix does not see: values on walls, and how a pole's entries differ from its
+ * first. */
+RAPEL_INLINE double rapel_known_value(const rapel_domain *domain, const rapel_link *face,
+                                      const rapel_strided *fixed, bool has_matrix) {
+    const double value = rapel_fixed_value(domain, fixed, face->beyond);
+    if (!has_matrix || face->kind == RAPEL_POINT_FIXED_WALL) return value;
+    return value - rapel_fixed_value(domain, fixed, rapel_first_entry(domain, face->beyond));
+}
+
+/* What the sides' data and the fixed values add to an open point's right-hand side. */
 RAPEL_INLINE double rapel_domain_known_terms(const rapel_domain *domain, const rapel_point *point,
                                              const void *const *boundary,
-                                             const rapel_strided *fixed, bool only_on_walls) {
+                                             const rapel_strided *fixed, bool has_matrix) {
     double sum = 0;
     RAPEL_UNROLL
     for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
         const rapel_link face = rapel_link_at(domain, point, side / 2, side % 2);
         const rapel_face *data = &domain->axis[side / 2].wall_data[side % 2];
-        if (face.kind == RAPEL_POINT_FIXED_WALL ||
-            (face.kind == RAPEL_POINT_FIXED && !only_on_walls))
+        if (face.kind == RAPEL_POINT_FIXED_WALL || face.kind == RAPEL_POINT_FIXED)
             sum -= face.link * face.k / rapel_point_volume(domain, point) *
-                   rapel_strided_get(fixed, &face.beyond, domain->precision);
+                   rapel_known_value(domain, &face, fixed, has_matrix);
         if ((face.kind == RAPEL_POINT_WALL || face.kind == RAPEL_POINT_OUTSIDE) &&
             data->weight != 0 && boundary[side]) {
             const int64_t place = rapel_face_offset(data, point->at);

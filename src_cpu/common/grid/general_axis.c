@@ -1,13 +1,14 @@
 /* Every form of the operator makes row i `ahead` times the gradient on its upper face, less
- * `behind` times that on its lower. Rows are then multiplied by masses that make the chain
+ * `behind` times that on its lower. Rows are then multiplied by masses that make the family
  * symmetric: the volumes, unless there is a first derivative. */
-#include "common/grid/general_axis.h"
+#include "grid/general_axis.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-/* At a node on a pole, any variation with the angles costs this much, which suppresses it. */
-static const double pole_bend = 1e30;
+/* At a node on a pole, any variation with the angles costs this much more than one along the
+ * radius, which suppresses it. */
+static const double pole_angular = 1e30;
 
 rapel_curvature rapel_curvature_of(rapel_geometry geometry, int axis) {
     static const rapel_curvature curvatures[][3] = {
@@ -26,7 +27,7 @@ static int64_t intervals_of(const rapel_axis *axis) {
     return axis->n - (axis->centering == RAPEL_NODES && !is_periodic(axis));
 }
 
-/* The given nodes or faces, continued around a ring. */
+/* The given nodes or faces, continued around a periodic axis. */
 static double mark(const rapel_axis *axis, int64_t i) {
     const int64_t last = intervals_of(axis);
     if (i < 0) return mark(axis, i + last) - (mark(axis, last) - mark(axis, 0));
@@ -60,7 +61,7 @@ static double interval(const rapel_axis *axis, int64_t i) {
 }
 
 /* From point i - 1, or the wall, to point i, or the wall. */
-static double gap_before(const rapel_axis *axis, int64_t i) {
+static double distance_before(const rapel_axis *axis, int64_t i) {
     return axis->centering == RAPEL_NODES ? interval(axis, i - 1)
                                           : (interval(axis, i - 1) + interval(axis, i)) / 2;
 }
@@ -109,11 +110,12 @@ static cell cell_at(const rapel_axis *axis, rapel_curvature curvature, int64_t i
 }
 
 /* The outward gradient at a wall is `data` times its value, less `own` times the last unknown. */
-static void wall_gradient(const rapel_axis *axis, int side, double gap, double *data, double *own) {
+static void wall_gradient(const rapel_axis *axis, int side, double separation, double *data,
+                          double *own) {
     const rapel_boundary kind = axis->boundary[side];
     const double alpha = kind == RAPEL_ROBIN ? axis->robin[side].alpha : kind == RAPEL_DIRICHLET;
     const double beta = kind == RAPEL_ROBIN ? axis->robin[side].beta : kind != RAPEL_DIRICHLET;
-    *data = 1 / (alpha * gap + beta);
+    *data = 1 / (alpha * separation + beta);
     *own = alpha * *data;
 }
 
@@ -121,36 +123,38 @@ typedef struct {
     const rapel_axis *given;
     rapel_curvature curvature;
     rapel_grid_axis *axis;
-    rapel_chain_row *rows;
+    rapel_family_row *rows;
     double *side_ratios;
 } builder;
 
 static void close_end(const builder *b, int side, cell end) {
     const int64_t j = side == 0 ? 0 : b->axis->line.n - 1;
-    rapel_chain_row *row = &b->rows[j];
+    rapel_family_row *row = &b->rows[j];
     const double coefficient = side == 0 ? end.behind : end.ahead;
     double data = 0;
     double own = 0;
-    wall_gradient(b->given, side, gap_before(b->given, b->axis->first + j + side), &data, &own);
+    wall_gradient(b->given, side, distance_before(b->given, b->axis->first + j + side), &data,
+                  &own);
     *(side == 0 ? &row->lower : &row->upper) = 0;
-    row->sink += row->mass * coefficient * own;
+    row->excess += row->mass * coefficient * own;
     b->axis->data_weight[side] = -coefficient * data;
     if (b->given->boundary[side] == RAPEL_POLE && b->given->centering == RAPEL_NODES) {
         b->axis->has_pole_node[side] = true;
-        row->bend = pole_bend * row->mass;
+        row->angular = pole_angular * (row->mass / pow(width_of(b->given, b->axis->first + j), 2));
     }
 }
 
 static rapel_status fill_rows(const builder *b, const char *name) {
     const rapel_axis *given = b->given;
     const int64_t n = b->axis->line.n;
-    const bool ring = is_periodic(given);
+    const bool periodic = is_periodic(given);
     double least_skew = 1;
     double most_skew = 1;
     double flow = 0; /* mass times `ahead`, of the row before */
     for (int64_t j = 0, i = b->axis->first; j < n; j++, i++) {
         const cell here = cell_at(given, b->curvature, i);
-        if (((j > 0 || ring) && !(here.behind > 0)) || ((j < n - 1 || ring) && !(here.ahead > 0)))
+        if (((j > 0 || periodic) && !(here.behind > 0)) ||
+            ((j < n - 1 || periodic) && !(here.ahead > 0)))
             return RAPEL_FAIL(
                 RAPEL_ERROR_UNSUPPORTED,
                 "%s.b[%" PRId64
@@ -159,42 +163,43 @@ static rapel_status fill_rows(const builder *b, const char *name) {
         const double even = here.volume / (given->a ? given->a[i] : 1);
         const double mass = given->b && j > 0 ? flow / here.behind : even;
         const double radius = radius_at(b->curvature, rapel_point_position(given, i));
-        b->rows[j] = (rapel_chain_row){.lower = mass * here.behind / gap_before(given, i),
-                                       .upper = mass * here.ahead / gap_before(given, i + 1),
-                                       .sink = given->c ? -mass * given->c[i] : 0,
-                                       .mass = mass,
-                                       .bend = here.side / radius};
+        b->rows[j] = (rapel_family_row){.lower = mass * here.behind / distance_before(given, i),
+                                        .upper = mass * here.ahead / distance_before(given, i + 1),
+                                        .excess = given->c ? -mass * given->c[i] : 0,
+                                        .mass = mass,
+                                        .angular = here.side / radius};
         if (j > 0) b->rows[j].lower = b->rows[j - 1].upper;
         b->side_ratios[j] = here.side / here.volume;
         flow = mass * here.ahead;
         least_skew = fmin(least_skew, mass / even);
         most_skew = fmax(most_skew, mass / even);
-        for (int side = 0; side < 2 && !ring; side++)
+        for (int side = 0; side < 2 && !periodic; side++)
             if (j == side * (n - 1)) close_end(b, side, here);
     }
     b->axis->skew = most_skew / least_skew;
-    if (ring && fabs(b->rows[0].lower / b->rows[n - 1].upper - 1) > 16 * DBL_EPSILON * (double)n)
+    if (periodic &&
+        fabs(b->rows[0].lower / b->rows[n - 1].upper - 1) > 16 * DBL_EPSILON * (double)n)
         return RAPEL_FAIL(
             RAPEL_ERROR_UNSUPPORTED,
             "%s.b: convection with a net drift around a periodic axis cannot be symmetrised", name);
-    if (ring) b->rows[0].lower = b->rows[n - 1].upper;
+    if (periodic) b->rows[0].lower = b->rows[n - 1].upper;
     return RAPEL_OK;
 }
 
 /* Makes the middle row's mass and links about one, as on a uniform axis with this spacing. */
 static rapel_status normalise(const builder *b, const char *name) {
     rapel_grid_axis *axis = b->axis;
-    const rapel_chain_row middle = b->rows[axis->line.n / 2];
+    const rapel_family_row middle = b->rows[axis->line.n / 2];
     if (axis->line.n > 1) axis->spacing = sqrt(middle.mass / middle.lower);
     const double link_scale = axis->spacing * axis->spacing / middle.mass;
     for (int64_t j = 0; j < axis->line.n; j++) {
-        rapel_chain_row *row = &b->rows[j];
-        *row = (rapel_chain_row){.lower = row->lower * link_scale,
-                                 .upper = row->upper * link_scale,
-                                 .sink = row->sink * link_scale,
-                                 .mass = row->mass / middle.mass,
-                                 .bend = row->bend / middle.mass};
-        if (!isfinite(row->lower + row->upper + row->sink + row->mass + row->bend) ||
+        rapel_family_row *row = &b->rows[j];
+        *row = (rapel_family_row){.lower = row->lower * link_scale,
+                                  .upper = row->upper * link_scale,
+                                  .excess = row->excess * link_scale,
+                                  .mass = row->mass / middle.mass,
+                                  .angular = row->angular / middle.mass};
+        if (!isfinite(row->lower + row->upper + row->excess + row->mass + row->angular) ||
             !(row->mass > 0))
             return RAPEL_FAIL(b->given->b ? RAPEL_ERROR_UNSUPPORTED : RAPEL_ERROR_ARGUMENT,
                               "%s: the %s at point %" PRId64
@@ -202,8 +207,8 @@ static rapel_status normalise(const builder *b, const char *name) {
                               name,
                               b->given->b ? "weights that symmetrise convection" : "coefficients",
                               j + axis->first);
-        axis->has_sinks = axis->has_sinks || row->sink != 0;
-        axis->least_sink = fmin(axis->least_sink, row->sink / row->mass);
+        axis->has_excess = axis->has_excess || row->excess != 0;
+        axis->least_excess = fmin(axis->least_excess, row->excess / row->mass);
     }
     return RAPEL_OK;
 }
@@ -232,7 +237,7 @@ static double wall_scale(const rapel_grid *grid, int data, int64_t point) {
         const rapel_grid_axis *axis = &grid->axis[number];
         const int64_t j = point % axis->points - axis->first;
         if (j < 0 || j >= axis->line.n) return 0;
-        scale *= dirichlet ? axis->rows[j].bend / axis->rows[j].mass : axis->side_ratios[j];
+        scale *= dirichlet ? axis->rows[j].angular / axis->rows[j].mass : axis->side_ratios[j];
     }
     return scale;
 }

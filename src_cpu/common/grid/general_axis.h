@@ -1,7 +1,7 @@
-/* Axes that are stretched, curved, or have coefficients or Robin sides, as symmetric chains. */
+/* Axes that are stretched, curved, or have coefficients or Robin sides, as symmetric families. */
 #pragma once
 
-#include "common/grid/grid.h"
+#include "grid/grid.h"
 
 /* How the faces across an axis grow along it. */
 typedef enum { RAPEL_FLAT, RAPEL_RADIUS, RAPEL_SPHERICAL_RADIUS, RAPEL_COLATITUDE } rapel_curvature;

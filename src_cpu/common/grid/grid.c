@@ -1,6 +1,6 @@
-#include "common/grid/grid.h"
+#include "grid/grid.h"
 
-#include "common/grid/general_axis.h"
+#include "grid/general_axis.h"
 
 static rapel_end end_of(const rapel_axis *axis, int side) {
     const bool nodes = axis->centering == RAPEL_NODES;
@@ -52,6 +52,25 @@ rapel_grid rapel_grid_part(const rapel_grid *grid, const int64_t first[3], const
     return part;
 }
 
+rapel_grid rapel_grid_in_unit(const rapel_grid *grid, int unit, bool scales_data) {
+    rapel_grid scaled = *grid;
+    scaled.unit += unit;
+    scaled.lambda = scalbn(grid->lambda, 2 * unit);
+    for (rapel_grid_axis *axis = scaled.axis; axis < scaled.axis + 3; axis++) {
+        axis->spacing = scalbn(axis->spacing, -unit);
+        for (int side = 0; side < 2 && scales_data; side++)
+            axis->data_weight[side] = scalbn(axis->data_weight[side], 2 * unit);
+    }
+    return scaled;
+}
+
+void rapel_grid_drop_data(rapel_grid *grid) {
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
+        grid->axis[data / 2].data_weight[data % 2] = 0;
+        grid->data_scales[data] = NULL;
+    }
+}
+
 int64_t rapel_grid_points(const rapel_grid *grid) {
     return rapel_size_times(rapel_size_times(grid->axis[0].points, grid->axis[1].points),
                             grid->axis[2].points);
@@ -67,7 +86,7 @@ int64_t rapel_grid_side_points(const rapel_grid *grid, int axis) {
 
 bool rapel_grid_is_singular(const rapel_grid *grid) {
     for (int axis = 0; axis < 3; axis++)
-        if (rapel_line_dirichlet_ends(&grid->axis[axis].line) > 0 || grid->axis[axis].has_sinks)
+        if (rapel_line_dirichlet_ends(&grid->axis[axis].line) > 0 || grid->axis[axis].has_excess)
             return false;
     return grid->lambda == 0 && !grid->is_free;
 }
@@ -78,7 +97,7 @@ bool rapel_grid_has_general_axis(const rapel_grid *grid) {
 
 bool rapel_grid_may_be_indefinite(const rapel_grid *grid) {
     return grid->lambda > 0 ||
-           grid->axis[0].least_sink + grid->axis[1].least_sink + grid->axis[2].least_sink < 0;
+           grid->axis[0].least_excess + grid->axis[1].least_excess + grid->axis[2].least_excess < 0;
 }
 
 bool rapel_grid_scales_data(const rapel_grid *grid) {
@@ -99,21 +118,25 @@ bool rapel_grid_is_angle(const rapel_grid *grid, int axis) {
     return axis == 1 || grid->geometry == RAPEL_SPHERICAL;
 }
 
+bool rapel_grid_joins_pole(const rapel_grid *grid, int axis, int side) {
+    return grid->axis[axis].has_pole_node[side] && rapel_grid_is_angle(grid, axis + 1);
+}
+
 bool rapel_grid_is_nested(const rapel_grid *grid) {
     return rapel_grid_is_angle(grid, 2);
 }
 
-rapel_chain rapel_grid_chain(const rapel_grid_axis *axis) {
+rapel_family rapel_grid_family(const rapel_grid_axis *axis) {
     const int64_t n = axis->line.n;
-    if (!axis->rows) return rapel_chain_of_line(&axis->line);
-    return (rapel_chain){.n = n,
-                         .ring = rapel_line_is_ring(&axis->line),
-                         .first = axis->rows[0],
-                         .inner = axis->rows[n / 2],
-                         .last = axis->rows[n - 1],
-                         .rows = axis->rows,
-                         .has_sinks = axis->has_sinks,
-                         .least_sink = axis->least_sink};
+    if (!axis->rows) return rapel_family_of_line(&axis->line);
+    return (rapel_family){.n = n,
+                          .periodic = rapel_line_is_periodic(&axis->line),
+                          .first = axis->rows[0],
+                          .inner = axis->rows[n / 2],
+                          .last = axis->rows[n - 1],
+                          .rows = axis->rows,
+                          .has_excess = axis->has_excess,
+                          .least_excess = axis->least_excess};
 }
 
 static int64_t memory_rank(const rapel_grid *grid, int axis) {
@@ -135,10 +158,10 @@ rapel_axis_order rapel_grid_memory_order(const rapel_grid *grid) {
 /* Ranges of indices, in the caller's axes. */
 typedef struct {
     int64_t first[3], n[3];
-} box;
+} index_space;
 
-static box unknowns_of(const rapel_grid *grid) {
-    box unknowns;
+static index_space unknowns_of(const rapel_grid *grid) {
+    index_space unknowns;
     for (int axis = 0; axis < 3; axis++) {
         unknowns.first[axis] = grid->axis[axis].first;
         unknowns.n[axis] = grid->axis[axis].line.n - grid->axis[axis].elsewhere;
@@ -146,7 +169,7 @@ static box unknowns_of(const rapel_grid *grid) {
     return unknowns;
 }
 
-static rapel_view view_of(const box *part, const int64_t stride[3], rapel_array_id array,
+static rapel_view view_of(const index_space *part, const int64_t stride[3], rapel_array_id array,
                           rapel_axis_order order) {
     rapel_view view = {.array = array};
     for (int place = 0; place < 3; place++) {
@@ -158,8 +181,8 @@ static rapel_view view_of(const box *part, const int64_t stride[3], rapel_array_
     return view;
 }
 
-static rapel_face face_of(const rapel_grid *grid, const box *part, rapel_axis_order order, int data,
-                          double weight) {
+static rapel_face face_of(const rapel_grid *grid, const index_space *part, rapel_axis_order order,
+                          int data, double weight) {
     int64_t stride[3] = {0};
     int64_t packed = 1;
     for (int axis = 0; axis < 3; axis++) {
@@ -168,21 +191,22 @@ static rapel_face face_of(const rapel_grid *grid, const box *part, rapel_axis_or
         packed *= grid->axis[axis].points;
     }
     const rapel_view view = view_of(part, stride, RAPEL_ARRAY_F, order);
-    return (rapel_face){data,
-                        weight,
-                        view.origin,
-                        {view.stride[0], view.stride[1], view.stride[2]},
-                        grid->data_scales[data],
-                        packed};
+    return (rapel_face){.data = data,
+                        .weight = weight,
+                        .origin = view.origin,
+                        .stride = {view.stride[0], view.stride[1], view.stride[2]},
+                        .scales = grid->data_scales[data],
+                        .scale_count = packed};
 }
 
 rapel_view rapel_grid_view(const rapel_grid *grid, rapel_array_id array, rapel_axis_order order) {
-    const box unknowns = unknowns_of(grid);
+    const index_space unknowns = unknowns_of(grid);
+    if (grid->f_is_in_u) array = RAPEL_ARRAY_U;
     return view_of(&unknowns, grid->stride[array], array, order);
 }
 
 rapel_source rapel_grid_source(const rapel_grid *grid, rapel_axis_order order) {
-    const box unknowns = unknowns_of(grid);
+    const index_space unknowns = unknowns_of(grid);
     rapel_source source = {.view = rapel_grid_view(grid, RAPEL_ARRAY_F, order)};
     for (int place = 0; place < 3; place++) {
         const int axis = order.axis[place];
@@ -203,7 +227,7 @@ rapel_walls rapel_grid_walls(const rapel_grid *grid, rapel_array_id array) {
             grid->axis[axis].is_cut[data % 2])
             continue;
         /* Where two walls meet, the nodes belong to the higher axis. */
-        box wall = unknowns_of(grid);
+        index_space wall = unknowns_of(grid);
         for (int lower = 0; lower < axis; lower++) {
             wall.first[lower] = 0;
             wall.n[lower] = grid->axis[lower].points;

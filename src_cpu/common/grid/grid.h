@@ -1,10 +1,10 @@
 /* A checked problem with its array layouts, always with three axes. An axis that the caller does
- * not have is a ring of one point, on which the second difference vanishes. */
+ * not have is a periodic axis of one point, on which the second difference vanishes. */
 #pragma once
 
-#include "common/base/progress.h"
-#include "grid/chain.h"
-#include "common/grid/view.h"
+#include "base/progress.h"
+#include "grid/view.h"
+#include "tridiagonal/family.h"
 
 /* The modes of an axis without a fast transform. They outlast a change of lambda. */
 typedef struct {
@@ -18,18 +18,22 @@ typedef struct {
     int64_t first;  /* the index of the first unknown: Dirichlet nodes are not unknowns */
     rapel_line line;
     double spacing;
-    double data_weight[2]; /* of each side's data, in the nearest unknown's right side */
+    double data_weight[2]; /* of each side's data, in the nearest unknown's right-hand side */
 
     /* Arrays may hold only a part of the axis. `points` and `first` then describe that part. */
     int64_t elsewhere; /* unknowns */
     bool is_cut[2];
 
-    /* An axis that is not uniform has rows, scaled like a uniform chain of this spacing. */
-    const rapel_chain_row *rows;
+    /* Pole nodes that lie on a Dirichlet wall of an angle are Dirichlet nodes themselves. This is
+     * that angle's axis, or zero. */
+    int pole_held_by[2];
+
+    /* An axis that is not uniform has rows, scaled like a uniform family of this spacing. */
+    const rapel_family_row *rows;
     const double *side_ratios; /* the area of each cell's faces across an angle, over its volume */
     rapel_basis *basis;
-    bool has_sinks, has_pole_node[2];
-    double least_sink;
+    bool has_excess, has_pole_node[2];
+    double least_excess;
     double
         skew; /* how far convection spreads the masses: their greatest ratio beyond the volumes' */
 } rapel_grid_axis;
@@ -44,6 +48,10 @@ typedef struct {
     bool f_is_corrected, is_free;
     bool has_mask, has_coefficients; /* then the axes describe only the box around the problem */
     rapel_progress *progress;
+    /* methods/units.c may give the methods a grid whose unit of length is 2^unit of the caller's.
+     * The right-hand side is then in u already, or f is still to be multiplied by 2^f_scale. */
+    int unit, f_scale;
+    bool f_is_in_u;
     const double *data_scales[RAPEL_SIDE_COUNT]; /* of walls across an angle */
     int64_t batch;
     int64_t stride[2][3]; /* of f and u */
@@ -67,6 +75,17 @@ rapel_grid_axis rapel_grid_axis_of(const rapel_axis *axis);
 /* The same equations, with arrays that hold only these points. */
 rapel_grid rapel_grid_part(const rapel_grid *grid, const int64_t first[3], const int64_t n[3]);
 
+/* The same problem in a unit of length 2^unit times as long. With `scales_data`, its right-hand
+ * side is in that unit too. */
+rapel_grid rapel_grid_in_unit(const rapel_grid *grid, int unit, bool scales_data);
+
+static inline double rapel_callers_lambda(const rapel_grid *grid) {
+    return scalbn(grid->lambda, -2 * grid->unit);
+}
+
+/* For a right-hand side that already has the sides' terms in it. */
+void rapel_grid_drop_data(rapel_grid *grid);
+
 int64_t rapel_grid_points(const rapel_grid *grid);
 int64_t rapel_grid_unknowns(const rapel_grid *grid);
 int64_t rapel_grid_side_points(const rapel_grid *grid, int axis);
@@ -86,11 +105,14 @@ bool rapel_grid_is_plain(const rapel_grid *grid);
 /* An angle's terms are divided by the squared radii of all axes before it. */
 bool rapel_grid_is_angle(const rapel_grid *grid, int axis);
 
+/* Whether this end of an axis is a pole whose nodes, one for each angle, are a single unknown. */
+bool rapel_grid_joins_pole(const rapel_grid *grid, int axis, int side);
+
 /* A sphere with both angles, so that the colatitude's modes differ with the longitude's. */
 bool rapel_grid_is_nested(const rapel_grid *grid);
 
 /* At unit spacing. */
-rapel_chain rapel_grid_chain(const rapel_grid_axis *axis);
+rapel_family rapel_grid_family(const rapel_grid_axis *axis);
 
 /* Axes by rising stride in u, with those of a single unknown last. */
 rapel_axis_order rapel_grid_memory_order(const rapel_grid *grid);

@@ -3,10 +3,10 @@
  * Every end is a mirror: odd for Dirichlet, even for Neumann. So mode k is a sine or cosine of
  * theta_k times the distance from the low wall, with theta_k = pi (k + d/2) / length for d
  * Dirichlet walls, and its eigenvalue is -4 sin^2(theta_k / 2). Modes are numbered by rising
- * theta; on a ring they run 1, cos, sin, cos, sin, ... */
+ * theta; on a periodic axis they run 1, cos, sin, cos, sin, ... */
 #pragma once
 
-#include "common/base/numbers.h"
+#include "base/numbers.h"
 
 typedef enum {
     RAPEL_END_DIRICHLET_NODE, /* the wall is one step beyond the last unknown */
@@ -31,7 +31,7 @@ RAPEL_INLINE int64_t rapel_end_half_steps(rapel_end end) {
     return end == RAPEL_END_NEUMANN_NODE ? 0 : 1;
 }
 
-RAPEL_INLINE bool rapel_line_is_ring(const rapel_line *line) {
+RAPEL_INLINE bool rapel_line_is_periodic(const rapel_line *line) {
     return line->end[0] == RAPEL_END_PERIODIC;
 }
 
@@ -62,3 +62,6 @@ double rapel_line_mode(const rapel_line *line, int64_t k, int64_t j);
 
 /* The mode whose eigenvalue is nearest to `value`. */
 int64_t rapel_line_nearest_mode(const rapel_line *line, double value);
+
+/* The smallest even number at or above n with no prime factor above 5. */
+int64_t rapel_smooth_length(int64_t n);

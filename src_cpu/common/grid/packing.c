@@ -1,4 +1,4 @@
-#include "common/grid/packing.h"
+#include "grid/packing.h"
 
 #include <string.h>
 
@@ -23,16 +23,18 @@ rapel_grid rapel_grid_staged(const rapel_grid *grid, rapel_precision precision) 
     return rapel_grid_packed(grid, rapel_max(1, rapel_min(fitting, (grid->batch + 1) / 2)));
 }
 
-static void move(const rapel_grid *grid, rapel_axis_order order, int64_t size, rapel_array_id array,
-                 int64_t member, const char *from, char *to, bool packing) {
-    const int *axis = order.axis;
+static void move(const rapel_packing *which, const char *from, char *to, bool packing) {
+    const rapel_grid *grid = which->grid;
+    const rapel_array_id array = which->array;
+    const int64_t size = rapel_real_size(which->precision);
+    const int *axis = which->order.axis;
     const int64_t n[2] = {grid->axis[axis[0]].points, grid->axis[axis[1]].points};
     const int64_t stride[3] = {grid->stride[array][axis[0]], grid->stride[array][axis[1]],
                                grid->stride[array][axis[2]]};
     const int64_t run = stride[0] == 1 ? n[0] : 1;
     for (int64_t row = 0; row < rapel_grid_points(grid) / n[0]; row++) {
-        const int64_t start =
-            member * grid->batch_stride[array] + row % n[1] * stride[1] + row / n[1] * stride[2];
+        const int64_t start = which->member * grid->batch_stride[array] + row % n[1] * stride[1] +
+                              row / n[1] * stride[2];
         for (int64_t i = 0; i < n[0]; i += run) {
             const int64_t theirs = (start + i * stride[0]) * size;
             const int64_t ours = (row * n[0] + i) * size;
@@ -42,12 +44,10 @@ static void move(const rapel_grid *grid, rapel_axis_order order, int64_t size, r
     }
 }
 
-void rapel_pack(const rapel_grid *grid, rapel_axis_order order, rapel_precision precision,
-                rapel_array_id array, int64_t member, const void *callers, void *packed) {
-    move(grid, order, rapel_real_size(precision), array, member, callers, packed, true);
+void rapel_pack(const rapel_packing *which, const void *callers, void *packed) {
+    move(which, callers, packed, true);
 }
 
-void rapel_unpack(const rapel_grid *grid, rapel_axis_order order, rapel_precision precision,
-                  rapel_array_id array, int64_t member, const void *packed, void *callers) {
-    move(grid, order, rapel_real_size(precision), array, member, packed, callers, false);
+void rapel_unpack(const rapel_packing *which, const void *packed, void *callers) {
+    move(which, packed, callers, false);
 }

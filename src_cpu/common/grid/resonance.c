@@ -1,6 +1,6 @@
-#include "common/base/error.h"
-#include "common/grid/grid.h"
-#include "common/stages/decomposition.h"
+#include "base/error.h"
+#include "grid/grid.h"
+#include "stages/decomposition.h"
 
 #include <math.h>
 
@@ -42,7 +42,9 @@ bool rapel_grid_is_near_resonance(const rapel_grid *grid, double distance) {
 }
 
 rapel_status rapel_grid_check_resonance(const rapel_grid *grid) {
-    return rapel_grid_is_near_resonance(grid, 0) ? rapel_refuse_resonance(grid->lambda) : RAPEL_OK;
+    return rapel_grid_is_near_resonance(grid, 0)
+               ? rapel_refuse_resonance(rapel_callers_lambda(grid))
+               : RAPEL_OK;
 }
 
 rapel_status rapel_refuse_resonance(double lambda) {
@@ -52,14 +54,14 @@ rapel_status rapel_refuse_resonance(double lambda) {
                       lambda);
 }
 
-/* Sturm's count: a chain has as many positive eigenvalues as positive pivots. */
-static int64_t positive_modes(const rapel_chain *chain, rapel_chain_terms terms,
+/* Sturm's count: a family has as many positive eigenvalues as positive pivots. */
+static int64_t positive_modes(const rapel_family *family, rapel_system_terms terms,
                               double more_shift) {
     int64_t count = 0;
     double slack = 0;
     terms.shift += more_shift;
-    for (int64_t j = 0; j < chain->n; j++) {
-        const rapel_equation row = rapel_chain_equation(chain, &terms, j);
+    for (int64_t j = 0; j < family->n; j++) {
+        const rapel_equation row = rapel_system_equation(family, &terms, j);
         const double excess = row.excess + row.lower * slack;
         const double minus_pivot = row.upper + excess;
         count += minus_pivot < 0;
@@ -70,17 +72,18 @@ static int64_t positive_modes(const rapel_chain *chain, rapel_chain_terms terms,
 
 rapel_status rapel_check_mode_resonance(const rapel_decomposition *spec, const rapel_line *swept,
                                         double lambda, rapel_arena *scratch) {
-    const rapel_chain *chain = &spec->chain;
+    const rapel_family *family = &spec->family;
     rapel_list list;
-    RAPEL_TRY(rapel_list_careful_modes(spec, false, scratch, &list));
-    for (int64_t i = spec->singular; i < list.count && !(chain->rows && chain->ring); i++) {
-        const rapel_chain_terms terms = ((const rapel_careful_mode *)list.items)[i].terms;
+    RAPEL_TRY(rapel_list_fallback_modes(spec, false, scratch, &list));
+    for (int64_t i = spec->singular; i < list.count && !(family->rows && family->periodic); i++) {
+        const rapel_system_terms terms = ((const rapel_fallback_mode *)list.items)[i].terms;
         const double near = 1e-13 * (fabs(lambda) * spec->spacing * spec->spacing +
-                                     fabs(terms.shift) - chain->least_sink);
-        if (chain->rows ? positive_modes(chain, terms, -near) != positive_modes(chain, terms, near)
-                        : fabs(terms.shift +
-                               rapel_line_eigenvalue(
-                                   swept, rapel_line_nearest_mode(swept, -terms.shift))) <= near)
+                                     fabs(terms.shift) - family->least_excess);
+        if (family->rows
+                ? positive_modes(family, terms, -near) != positive_modes(family, terms, near)
+                : fabs(terms.shift + rapel_line_eigenvalue(
+                                         swept, rapel_line_nearest_mode(swept, -terms.shift))) <=
+                      near)
             return rapel_refuse_resonance(lambda);
     }
     return RAPEL_OK;

@@ -1,7 +1,7 @@
 /* Where values live. Stages see every grid as three-dimensional, in an axis order of their own. */
 #pragma once
 
-#include "common/base/numbers.h"
+#include "base/numbers.h"
 
 typedef enum { RAPEL_ARRAY_F, RAPEL_ARRAY_U, RAPEL_ARRAY_WORK, RAPEL_ARRAY_COUNT } rapel_array_id;
 
@@ -22,7 +22,7 @@ typedef struct {
     int64_t scale_count;
 } rapel_face;
 
-/* A right side: the view's values, plus weight times data on each of its outermost layers. */
+/* A right-hand side: the view's values, plus weight times data on each of its outermost layers. */
 typedef struct {
     rapel_view view;
     rapel_face face[3][2]; /* weight zero: none */
@@ -59,6 +59,11 @@ RAPEL_INLINE int64_t rapel_face_offset(const rapel_face *face, const int64_t at[
 
 RAPEL_INLINE int64_t rapel_view_points(const rapel_view *view) {
     return view->n[0] * view->n[1] * view->n[2];
+}
+
+/* Of the point with this number, counted with axis 0 fastest. */
+RAPEL_INLINE void rapel_view_coordinates(const rapel_view *view, int64_t point, int64_t at[3]) {
+    for (int place = 0; place < 3; point /= view->n[place++]) at[place] = point % view->n[place];
 }
 
 /* The index of the outermost layer on one side. */

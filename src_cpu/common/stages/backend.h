@@ -1,9 +1,11 @@
 /* The table that a back end fills in. It compiles a schedule into a program, and runs that. */
 #pragma once
 
-#include "common/stages/schedule.h"
-#include "backend/store.h"
-#include "common/base/arena.h"
+#include "base/arena.h"
+#include "passes/executor.h"
+#include "stages/schedule.h"
+#include "stages/steering.h"
+#include "stages/workload.h"
 
 typedef struct rapel_program rapel_program;
 
@@ -14,9 +16,16 @@ typedef struct rapel_target {
     bool estimating; /* count memory, but build nothing that can run */
     int device;      /* as in the options */
     bool with_cusparse, callers_workspace;
+    rapel_transform_engine transform_engine;
+    /* The caller may have sized its workspace for an earlier lambda. A program that needs more than
+     * that holds its own. */
+    bool workspace_is_sized;
+    int64_t sized_workspace_bytes;
     /* For host arrays on a device: their layout. The schedule is then for rapel_grid_staged of it.
      */
     const rapel_grid *host_grid;
+    rapel_steering steering;
+    const double *costs; /* NULL, or trial constants for the cost model */
 } rapel_target;
 
 typedef struct {
@@ -24,22 +33,10 @@ typedef struct {
     int threads;
     int device;
     int64_t host_bytes, device_bytes, workspace_bytes;
+    rapel_transform_engine transform_engine;
+    bool on_chip_failed;
+    const char *path; /* as rapel_plan_path gives it, or NULL */
 } rapel_program_facts;
-
-/* A candidate method on a grid, in enough detail to guess its time. Axes are in the stage's order.
- */
-typedef struct {
-    rapel_view f, u;
-    rapel_line line[3];
-    int64_t batch;
-    bool singular;
-    double matrix_products; /* multiplications, on axes without a fast transform */
-    bool reduces;           /* otherwise a decomposition, and the rest is unused */
-    int levels;             /* of FACR, or zero */
-    bool by_gaps;           /* a back end may decline this, at an infinite cost */
-    int64_t analysed_rows;
-    double steps, solves, terms; /* in one plane */
-} rapel_workload;
 
 /* A call's pointers, for batch member zero. */
 typedef struct {
@@ -68,9 +65,9 @@ typedef struct {
     /* f from u, with zeros on the walls. */
     rapel_status (*apply)(rapel_program *program, double lambda, const rapel_walls *walls,
                           const rapel_call *call);
-    /* For one member, with `offset` taken off the residual. */
+    /* For one member. */
     rapel_status (*measure)(rapel_program *program, double lambda, const rapel_call *call,
-                            int64_t member, double offset, rapel_residual_sums *sums);
+                            int64_t member, rapel_residual_scale scale, rapel_residual_sums *sums);
     /* The first point of a view of `data` that is not finite, counted with axis 0 fastest, or -1.
      */
     rapel_status (*find_not_finite)(rapel_program *program, const rapel_view *view,
@@ -79,7 +76,7 @@ typedef struct {
     /* NULL if the back end has no streams. */
     rapel_status (*wait)(int device, void *stream);
 
-    const rapel_store_table *store;
+    const rapel_executor_table *executor;
 } rapel_backend_table;
 
 RAPEL_INTERNAL extern const rapel_backend_table rapel_cpu_backend;

@@ -1,12 +1,12 @@
 /* Block cyclic reduction, as a back end is asked for it: steps of independent jobs on whole rows.
  *
  * A job forms sums of rows, passes them through a rational function of the rows' tridiagonal
- * matrix, and stores sums of the results and other rows. Which rows, roots and weights make
+ * matrix, and stores sums of the results and other rows. Which rows, shifts and weights make
  * Buneman's recurrences is the method's business alone. */
 #pragma once
 
-#include "common/stages/decomposition.h"
-#include "grid/passes.h"
+#include "stages/axis_transform.h"
+#include "stages/decomposition.h"
 
 /* Rows from 0 are the caller's, and spare rows follow them. Below 0 are a job's own results. */
 typedef struct {
@@ -28,9 +28,9 @@ typedef struct {
     int64_t shift_count;
     int inputs, outputs;
     const double *shifts;
-    const double *in; /* NULL: one input, with weight one */
+    const double *in; /* NULL: one input with weight one, one output, and 2^r shifts */
     const double *out;
-    bool massless; /* the sources are not multiplied by the chain's mass matrix */
+    bool massless; /* the sources are not multiplied by the family's mass matrix */
 } rapel_fraction;
 
 enum { RAPEL_NO_FRACTION = -1 };
@@ -67,7 +67,7 @@ typedef struct {
     rapel_source source;
     rapel_view rows;
     rapel_line plane_line;
-    rapel_chain chain;
+    rapel_family family;
     const double *plane_shifts;
     rapel_row_program program;
 
@@ -84,13 +84,13 @@ typedef struct {
     bool singular;
     rapel_line row_line;
     const double *row_weights; /* of the points in a mean; NULL: those of the uniform line */
-    rapel_chain mean_chain;
+    rapel_family mean_family;
     double mean_gain;
 } rapel_reduction;
 
-/* A caller's own block tridiagonal system. The chain is A + 2T, with T as its mass. */
+/* A caller's own block tridiagonal system. The family is A + 2T, with T as its mass. */
 typedef struct {
-    rapel_chain chain;
+    rapel_family family;
     rapel_line line;
 } rapel_blocks;
 
@@ -105,10 +105,10 @@ static inline rapel_axis_transform rapel_plane_transform(const rapel_reduction *
 }
 
 /* One factor of a fraction. The singular one is pinned at an end, which only moves the mean. */
-static inline rapel_chain_terms rapel_factor_terms(const rapel_reduction *reduction, int64_t plane,
-                                                   double shift) {
-    rapel_chain_terms terms = rapel_shift_terms(shift + reduction->plane_shifts[plane]);
+static inline rapel_system_terms rapel_shifted_system(const rapel_reduction *reduction,
+                                                      int64_t plane, double shift) {
+    rapel_system_terms terms = rapel_shift_terms(shift + reduction->plane_shifts[plane]);
     if (reduction->singular && terms.shift == 0)
-        terms.leak[1] = reduction->chain.n > 1 ? reduction->chain.inner.lower : 1;
+        terms.end_excess[1] = reduction->family.n > 1 ? reduction->family.inner.lower : 1;
     return terms;
 }

@@ -1,8 +1,13 @@
 /* A method, written as stages that any back end can run. Each stage acts on every batch member. */
 #pragma once
 
-#include "common/stages/reduction.h"
-#include "common/grid/stencil.h"
+#include "grid/stencil.h"
+#include "stages/load.h"
+#include "stages/product.h"
+#include "stages/reduction.h"
+#include "stages/rhs_stencil.h"
+#include "stages/scaling.h"
+#include "stages/sylvester.h"
 
 typedef enum {
     RAPEL_STAGE_DECOMPOSE,
@@ -11,7 +16,7 @@ typedef enum {
     RAPEL_STAGE_TRANSFORM,
     RAPEL_STAGE_PRODUCT,
     RAPEL_STAGE_SCALE,
-    RAPEL_STAGE_TAPS,
+    RAPEL_STAGE_RHS_STENCIL,
     RAPEL_STAGE_SYLVESTER,
     RAPEL_STAGE_WALLS, /* write the Dirichlet nodes */
 } rapel_stage_kind;
@@ -25,13 +30,13 @@ typedef struct {
         rapel_axis_transform transform;
         rapel_product product;
         rapel_scaling scaling;
-        rapel_taps taps;
+        rapel_rhs_stencil rhs_stencil;
         rapel_sylvester sylvester;
         rapel_walls walls;
     };
 } rapel_stage;
 
-enum { RAPEL_MOST_STAGES = 10 };
+enum { RAPEL_MOST_STAGES = 11 };
 
 typedef struct {
     int count;
@@ -42,3 +47,8 @@ typedef struct {
     rapel_member_strides member_strides; /* that of the work array is also its size */
     bool reports_offset;                 /* otherwise the back end writes zeros */
 } rapel_schedule;
+
+static inline rapel_stage *rapel_add_stage(rapel_schedule *schedule, rapel_stage_kind kind) {
+    schedule->stages[schedule->count].kind = kind;
+    return &schedule->stages[schedule->count++];
+}

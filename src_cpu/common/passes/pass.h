@@ -1,0 +1,38 @@
+/* The passes that surround the separable solver in problems with a mask, varying coefficients or
+ * many ranks.
+ *
+ * A pass is a segmented reduction: it applies one operation to every item of some independent
+ * segments, in any order, and keeps up to four sums for each segment. Most segments are runs, which
+ * are stretches of a row whose points are of one kind, so no loop tests a mask. Each operation is
+ * written once for all back ends, which supply only the loop around visit.h. */
+#pragma once
+
+#include "passes/operations.h"
+
+typedef struct {
+    int64_t first; /* the number of a point */
+    int32_t length;
+    int32_t part; /* of the open points: its connected part */
+} rapel_run;
+
+enum { RAPEL_MOST_SUMS = 4 };
+
+/* The operator A of the open points, as arrays. */
+typedef struct {
+    void *upper[3]; /* the conductance to the next point, over `unit` */
+    void *excess;   /* over `unit` */
+    float *scale;   /* D, which multiplies the preconditioner on both sides. It need not be exact */
+    double unit;
+} rapel_assembled;
+
+/* All pointers are in the back end's memory. */
+typedef struct {
+    rapel_operation op;
+    int64_t segments;
+    int64_t items; /* in all segments together */
+    const rapel_run *runs;
+    const int64_t *starts; /* of each segment's items, if it is no run. NULL: equal shares */
+    double *sums;          /* the first of all segments, then the second, and so on */
+    rapel_domain domain;
+    rapel_assembled matrix;
+} rapel_pass;

@@ -1,0 +1,115 @@
+/* Deflation: the constant in each connected part is found from a balance, not by the solver.
+ *
+ * Summed over a part with the volumes V, the fluxes cancel and the equations leave
+ *
+ *     sum V s u = sum V b,
+ *
+ * with b the right-hand side and s each row's sum: lambda, c, and the pull of the sides. A part
+ * floats if s is zero throughout. Its b then loses its mean, and its u is given a mean of zero. It
+ * is loose if s is merely small. Its b then loses a multiple of s, and the identity gives the
+ * constant. That deflates a mode which would stall an iteration, and swamp a direct solve with
+ * rounding. */
+#include "region/state.h"
+
+void rapel_classify_parts(rapel_region *region) {
+    rapel_parts *parts = &region->parts;
+    const int64_t count = region->outline.parts;
+    const double *volumes = parts->sums;
+    const double *excesses = volumes + count;
+    const double *sizes = excesses + count;
+    const double lambda = region->domain.lambda;
+    double whole = 0;
+    for (int64_t part = 0; part < count; part++) whole += volumes[part];
+    /* Fixed points hold firmly, and a direct solve keeps their values out of its right-hand side.
+     */
+    const double firm = region->lists[RAPEL_RUNS_FIXED].count > 0
+                            ? 0
+                            : region->survey.k * rapel_lowest_mode(region) * whole / 10;
+    double largest = 0;
+    parts->largest_free = -1;
+    parts->any_loose = false;
+    for (int64_t part = 0; part < count; part++) {
+        const bool free = sizes[part] == 0 && volumes[part] > 0;
+        const double row_sum = lambda * volumes[part] - excesses[part];
+        const double hold = fabs(lambda) * volumes[part] + sizes[part];
+        /* Deflation changes the operator by hold^2 / row_sum, which must be small too. */
+        const bool loose =
+            hold < firm && hold / firm < 10 * fabs(row_sum) / hold && isfinite(1 / row_sum);
+        if (free && volumes[part] > largest) {
+            largest = volumes[part];
+            parts->largest_free = part;
+        }
+        parts->per_volume[part] = free ? 1 / volumes[part] : 0;
+        parts->per_row_sum[part] = loose ? 1 / row_sum : 0;
+        parts->any_loose = parts->any_loose || loose;
+    }
+}
+
+rapel_status rapel_upload_parts(rapel_region *region) {
+    const rapel_parts *parts = &region->parts;
+    const int64_t bytes = region->outline.parts * (int64_t)sizeof(double);
+    RAPEL_TRY(rapel_region_upload(region, parts->stored.per_volume, parts->per_volume, bytes));
+    return rapel_region_upload(region, parts->stored.per_row_sum, parts->per_row_sum, bytes);
+}
+
+static rapel_status sum_into(rapel_region *region, const void *values, double *sums) {
+    if (values) RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(measure, .x = values)));
+    return rapel_add_up_parts(region, 1, sums);
+}
+
+rapel_status rapel_sum_parts(rapel_region *region, const void *values) {
+    if (!rapel_region_floats(region)) return RAPEL_OK;
+    return sum_into(region, values, region->parts.stored.sums);
+}
+
+rapel_status rapel_take_off_means(rapel_region *region, void *values, void *mean) {
+    const bool floats = rapel_region_floats(region);
+    const rapel_part_constants means = rapel_part_means(region);
+    const rapel_pass report = {
+        .op = RAPEL_OPERATION(report_mean, .mean = mean, .sums = means.sums,
+                              .per_volume = means.weights,
+                              .part = floats ? region->parts.largest_free : -1),
+        .segments = mean != NULL,
+        .items = mean != NULL,
+        .domain = region->domain};
+    if (floats)
+        RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(centre, .x = values, .constants = means)));
+    return rapel_run_pass(region, &report);
+}
+
+rapel_status rapel_centre(rapel_region *region, void *values) {
+    RAPEL_TRY(rapel_sum_parts(region, values));
+    return rapel_take_off_means(region, values, NULL);
+}
+
+rapel_status rapel_keep_loads(rapel_region *region) {
+    if (!region->parts.any_loose) return RAPEL_OK;
+    return sum_into(region, region->rhs, region->parts.stored.loads);
+}
+
+rapel_status rapel_deflate(rapel_region *region, bool scaled) {
+    const rapel_parts *parts = &region->parts;
+    const bool floats = rapel_region_floats(region);
+    const rapel_part_constants loose = {parts->stored.sums, .weights = parts->stored.per_row_sum};
+    if (!floats && !parts->any_loose) return RAPEL_OK;
+    RAPEL_TRY(sum_into(region, scaled ? NULL : region->rhs, parts->stored.sums));
+    if (floats)
+        RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(centre, .x = region->rhs,
+                                                         .constants = rapel_part_means(region),
+                                                         .is_scaled = scaled)));
+    if (!parts->any_loose) return RAPEL_OK;
+    RAPEL_TRY(rapel_run_open(
+        region, RAPEL_OPERATION(drain, .x = region->rhs, .constants = loose, .is_scaled = scaled)));
+    return rapel_join_poles(region, region->rhs);
+}
+
+rapel_status rapel_balance(rapel_region *region, void *values, bool is_correction) {
+    const rapel_parts *parts = &region->parts;
+    const rapel_part_constants surplus = {.sums = parts->stored.sums,
+                                          .loads = is_correction ? NULL : parts->stored.loads,
+                                          .weights = parts->stored.per_row_sum};
+    if (!parts->any_loose) return RAPEL_OK;
+    RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(weigh, .x = values)));
+    RAPEL_TRY(rapel_add_up_parts(region, 1, parts->stored.sums));
+    return rapel_run_open(region, RAPEL_OPERATION(centre, .x = values, .constants = surplus));
+}

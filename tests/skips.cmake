@@ -1,0 +1,22 @@
+# Runs after CTest, whose summary counts a skipped test as passed, and says what did not run and why.
+# cmake -D log=<file> -P skips.cmake
+
+if(EXISTS ${log})
+  file(READ ${log} text)
+  file(REMOVE ${log})
+  string(REPLACE ";" "," text "${text}")
+  string(REGEX MATCHALL "[^\n]+" reasons "${text}")
+  set(distinct ${reasons})
+  list(REMOVE_DUPLICATES distinct)
+  foreach(reason IN LISTS distinct)
+    set(others ${reasons})
+    list(REMOVE_ITEM others "${reason}")
+    list(LENGTH reasons all)
+    list(LENGTH others rest)
+    math(EXPR count "${all} - ${rest}")
+    message("NOT RUN, for lack of hardware: ${count} tests: ${reason}")
+  endforeach()
+  if(text MATCHES "CUDA")
+    message("RAPEL_REQUIRE_GPU=1 makes a missing GPU a failure.")
+  endif()
+endif()
