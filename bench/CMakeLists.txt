@@ -1,5 +1,6 @@
 enable_language(CXX)
 find_package(benchmark REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)
 
 include_directories(.)
@@ -18,7 +19,7 @@ endfunction()
 rapel_benchmark(rapel_bench
   SOURCES layouts.cpp main.cpp regions.cpp separable.cpp timings.cpp
     peers/fftw.cpp peers/mode_sweep.cpp peers/thomas.c
-  LIBRARIES ${FFTW_LIBRARY} m)
+  LIBRARIES ${FFTW_LIBRARY} m OpenMP::OpenMP_CXX)
 # The peers get this machine's best code. The library never does: it chooses at run time.
 if(NOT CMAKE_CROSSCOMPILING)
   set(native -march=native)

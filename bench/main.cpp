@@ -27,8 +27,9 @@ void add_with_peers(const Shape &shape) {
 
 void add_headline(std::array<int64_t, 3> intervals) {
     const Shape neumann{intervals};
-    time_copy(neumann);
+    time_copy(neumann, "copy", 1);
     add_with_peers(neumann);
+    time_copy(neumann, "copy_two_threads", 2);
     time_solve(neumann, "rapel_two_threads", with(&rapel_options::threads, 2));
     time_solve(neumann, "rapel_float", with(&rapel_options::precision, RAPEL_F32));
     time_planning(neumann, "rapel_planning", one_thread());

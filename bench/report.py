@@ -8,7 +8,7 @@ from pathlib import Path
 
 BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970", "packed")
 OTHER_PEERS = ("ducc_thomas", "mkl")
-NOT_SOLVERS = (*BASELINES, "copy", "rapel_planning", "plain_box")
+NOT_SOLVERS = (*BASELINES, "copy", "copy_two_threads", "rapel_planning", "plain_box")
 
 
 @dataclass(order=True)

@@ -34,11 +34,16 @@ rapel_options one_thread() {
     return options;
 }
 
-void time_copy(const Shape &shape) {
-    add_timing(shape, "copy", [shape](benchmark::State &state) {
+void time_copy(const Shape &shape, const std::string &name, int threads) {
+    add_timing(shape, name, [shape, threads](benchmark::State &state) {
         Fields<double> &fields = Fields<double>::of(shape);
         measure(state, shape, [&] {
-            std::memcpy(fields.u.get(), fields.f.get(), shape.points() * sizeof(double));
+#pragma omp parallel for num_threads(threads)
+            for (int part = 0; part < threads; part++) {
+                const int64_t first = shape.points() * part / threads;
+                const int64_t end = shape.points() * (part + 1) / threads;
+                std::memcpy(&fields.u[first], &fields.f[first], (end - first) * sizeof(double));
+            }
             benchmark::ClobberMemory();
         });
     });
