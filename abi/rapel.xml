@@ -8,6 +8,8 @@
     <elf-symbol name='rapel_device_count' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_device_get_info_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_device_wait' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_divergence_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_gradient_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_isa_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_last_error' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_method_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -17,8 +19,13 @@
     <elf-symbol name='rapel_plan_estimate_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_plan_get_info_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_plan_set_coefficients' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_plan_set_face_coefficients' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_plan_set_lambda' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_plan_set_layouts' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_plan_set_level_set' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_plan_set_mask' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_preconditioner_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='rapel_project_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_residual_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_set_last_error' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='rapel_solve_sized' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -146,13 +153,20 @@
         <var-decl name='batch_stride' type-id='fc84bffe' visibility='default'/>
       </data-member>
     </class-decl>
+    <typedef-decl name='__uint8_t' type-id='002ac4a6' id='c51d6389'/>
     <typedef-decl name='ptrdiff_t' type-id='95e97e5e' id='fc84bffe'/>
     <typedef-decl name='rapel_layout' type-id='8b618328' id='f13823e5'/>
     <typedef-decl name='rapel_plan' type-id='2468b425' id='8192b1b8'/>
+    <typedef-decl name='uint8_t' type-id='c51d6389' id='b96825af'/>
+    <type-decl name='unsigned char' size-in-bits='8' id='002ac4a6'/>
     <qualified-type-def type-id='f13823e5' const='yes' id='814f15f5'/>
     <pointer-type-def type-id='814f15f5' size-in-bits='64' id='6e7f6e0d'/>
+    <qualified-type-def type-id='b96825af' const='yes' id='2b61797f'/>
+    <pointer-type-def type-id='2b61797f' size-in-bits='64' id='9f7200cf'/>
     <pointer-type-def type-id='8192b1b8' size-in-bits='64' id='6bf04695'/>
     <pointer-type-def type-id='48b5725f' size-in-bits='64' id='eaa32e2f'/>
+    <qualified-type-def type-id='eaa32e2f' const='yes' id='83be723c'/>
+    <pointer-type-def type-id='83be723c' size-in-bits='64' id='7acd98a2'/>
     <type-decl name='void' id='48b5725f'/>
     <function-decl name='rapel_plan_set_lambda' mangled-name='rapel_plan_set_lambda' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_plan_set_lambda'>
       <parameter type-id='6bf04695' name='plan'/>
@@ -164,6 +178,23 @@
       <parameter type-id='eaa32e2f' name='k'/>
       <parameter type-id='eaa32e2f' name='c'/>
       <parameter type-id='eaa32e2f' name='stream'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+    <function-decl name='rapel_plan_set_face_coefficients' mangled-name='rapel_plan_set_face_coefficients' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_plan_set_face_coefficients'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='7acd98a2' name='k_faces'/>
+      <parameter type-id='eaa32e2f' name='c'/>
+      <parameter type-id='eaa32e2f' name='stream'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+    <function-decl name='rapel_plan_set_mask' mangled-name='rapel_plan_set_mask' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_plan_set_mask'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='9f7200cf' name='mask'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+    <function-decl name='rapel_plan_set_level_set' mangled-name='rapel_plan_set_level_set' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_plan_set_level_set'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='a6370261' name='level_set'/>
       <return type-id='a090af49'/>
     </function-decl>
     <function-decl name='rapel_plan_set_layouts' mangled-name='rapel_plan_set_layouts' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_plan_set_layouts'>
@@ -212,6 +243,92 @@
       <return type-id='a090af49'/>
     </function-decl>
   </abi-instr>
+  <abi-instr address-size='64' path='src_cpu/api/fields.c' language='LANG_C11'>
+    <enum-decl name='rapel_gradient_kind' naming-typedef-id='1e5d7906' id='1217204a'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='RAPEL_ON_FACES' value='0'/>
+      <enumerator name='RAPEL_AT_POINTS' value='1'/>
+      <enumerator name='RAPEL_FLUX' value='2'/>
+    </enum-decl>
+    <array-type-def dimensions='1' type-id='f13823e5' size-in-bits='768' id='6c57fcc1'>
+      <subrange length='3' type-id='f0981eeb' id='56f209d2'/>
+    </array-type-def>
+    <class-decl name='rapel_solve_args' size-in-bits='832' is-struct='yes' naming-typedef-id='132def32' visibility='default' id='5e401ceb'>
+      <data-member access='public' layout-offset-in-bits='0'>
+        <var-decl name='boundary' type-id='84eb5f9c' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='384'>
+        <var-decl name='offset' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='448'>
+        <var-decl name='stream' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='512'>
+        <var-decl name='workspace' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='576'>
+        <var-decl name='guess' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='640'>
+        <var-decl name='iterations' type-id='7292109c' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='704'>
+        <var-decl name='residuals' type-id='7408d286' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='768'>
+        <var-decl name='level_set_data' type-id='eaa32e2f' visibility='default'/>
+      </data-member>
+    </class-decl>
+    <class-decl name='rapel_vector_field' size-in-bits='960' is-struct='yes' naming-typedef-id='9c8af133' visibility='default' id='c6bdc38a'>
+      <data-member access='public' layout-offset-in-bits='0'>
+        <var-decl name='component' type-id='20b03b60' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='192'>
+        <var-decl name='layout' type-id='6c57fcc1' visibility='default'/>
+      </data-member>
+    </class-decl>
+    <typedef-decl name='rapel_gradient_kind' type-id='1217204a' id='1e5d7906'/>
+    <typedef-decl name='rapel_solve_args' type-id='5e401ceb' id='132def32'/>
+    <typedef-decl name='rapel_vector_field' type-id='c6bdc38a' id='9c8af133'/>
+    <array-type-def dimensions='1' type-id='eaa32e2f' size-in-bits='192' id='20b03b60'>
+      <subrange length='3' type-id='f0981eeb' id='56f209d2'/>
+    </array-type-def>
+    <array-type-def dimensions='2' type-id='eaa32e2f' size-in-bits='384' id='84eb5f9c'>
+      <subrange length='3' type-id='f0981eeb' id='56f209d2'/>
+      <subrange length='2' type-id='f0981eeb' id='52efc4ef'/>
+    </array-type-def>
+    <qualified-type-def type-id='132def32' const='yes' id='614f5082'/>
+    <pointer-type-def type-id='614f5082' size-in-bits='64' id='d7dbf878'/>
+    <qualified-type-def type-id='9c8af133' const='yes' id='7ecad6a3'/>
+    <pointer-type-def type-id='7ecad6a3' size-in-bits='64' id='224fb9ab'/>
+    <pointer-type-def type-id='95e97e5f' size-in-bits='64' id='7292109c'/>
+    <function-decl name='rapel_divergence_sized' mangled-name='rapel_divergence_sized' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_divergence_sized'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='224fb9ab' name='v'/>
+      <parameter type-id='eaa32e2f' name='f'/>
+      <parameter type-id='d7dbf878' name='args'/>
+      <parameter type-id='b59d7dce' name='args_size'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+    <function-decl name='rapel_gradient_sized' mangled-name='rapel_gradient_sized' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_gradient_sized'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='eaa32e2f' name='u'/>
+      <parameter type-id='224fb9ab' name='gradient'/>
+      <parameter type-id='1e5d7906' name='kind'/>
+      <parameter type-id='d7dbf878' name='args'/>
+      <parameter type-id='b59d7dce' name='args_size'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+    <function-decl name='rapel_project_sized' mangled-name='rapel_project_sized' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_project_sized'>
+      <parameter type-id='6bf04695' name='plan'/>
+      <parameter type-id='224fb9ab' name='v'/>
+      <parameter type-id='224fb9ab' name='projected'/>
+      <parameter type-id='eaa32e2f' name='phi'/>
+      <parameter type-id='d7dbf878' name='args'/>
+      <parameter type-id='b59d7dce' name='args_size'/>
+      <return type-id='a090af49'/>
+    </function-decl>
+  </abi-instr>
   <abi-instr address-size='64' path='src_cpu/api/names.c' language='LANG_C11'>
     <enum-decl name='rapel_approach' naming-typedef-id='4f70618f' id='54dd34b3'>
       <underlying-type type-id='9cac1fee'/>
@@ -243,10 +360,17 @@
       <enumerator name='RAPEL_SCHUR' value='5'/>
       <enumerator name='RAPEL_HOSKINS' value='6'/>
     </enum-decl>
+    <enum-decl name='rapel_preconditioner' naming-typedef-id='de051a5e' id='655440aa'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='RAPEL_PRECONDITIONER_AUTO' value='0'/>
+      <enumerator name='RAPEL_FAST_SOLVER' value='1'/>
+      <enumerator name='RAPEL_MULTIGRID' value='2'/>
+    </enum-decl>
     <typedef-decl name='rapel_approach' type-id='54dd34b3' id='4f70618f'/>
     <typedef-decl name='rapel_backend' type-id='ce91bd49' id='9c18c4bd'/>
     <typedef-decl name='rapel_isa' type-id='643c507a' id='cb93b426'/>
     <typedef-decl name='rapel_method' type-id='ff60431a' id='abb89756'/>
+    <typedef-decl name='rapel_preconditioner' type-id='655440aa' id='de051a5e'/>
     <qualified-type-def type-id='a84c031d' const='yes' id='9b45d938'/>
     <pointer-type-def type-id='9b45d938' size-in-bits='64' id='80f4b756'/>
     <function-decl name='rapel_last_error' mangled-name='rapel_last_error' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_last_error'>
@@ -270,6 +394,10 @@
     </function-decl>
     <function-decl name='rapel_approach_name' mangled-name='rapel_approach_name' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_approach_name'>
       <parameter type-id='4f70618f' name='approach'/>
+      <return type-id='80f4b756'/>
+    </function-decl>
+    <function-decl name='rapel_preconditioner_name' mangled-name='rapel_preconditioner_name' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_preconditioner_name'>
+      <parameter type-id='de051a5e' name='preconditioner'/>
       <return type-id='80f4b756'/>
     </function-decl>
     <function-decl name='rapel_backend_name' mangled-name='rapel_backend_name' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_backend_name'>
@@ -346,7 +474,7 @@
         <var-decl name='cyclic' type-id='9da381c4' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_options' size-in-bits='1280' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
+    <class-decl name='rapel_options' size-in-bits='1344' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='precision' type-id='a88495c1' visibility='default'/>
       </data-member>
@@ -408,10 +536,13 @@
         <var-decl name='transform_engine' type-id='b406a460' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='1248'>
-        <var-decl name='reserved' type-id='95e97e5f' visibility='default'/>
+        <var-decl name='preconditioner' type-id='de051a5e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='1280'>
+        <var-decl name='expected_solves' type-id='9da381c4' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_plan_info' size-in-bits='576' is-struct='yes' naming-typedef-id='e0c4d2e5' visibility='default' id='1d02744e'>
+    <class-decl name='rapel_plan_info' size-in-bits='640' is-struct='yes' naming-typedef-id='e0c4d2e5' visibility='default' id='1d02744e'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='method' type-id='abb89756' visibility='default'/>
       </data-member>
@@ -457,8 +588,14 @@
       <data-member access='public' layout-offset-in-bits='544'>
         <var-decl name='on_chip_failed' type-id='95e97e5f' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='576'>
+        <var-decl name='preconditioner' type-id='de051a5e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='608'>
+        <var-decl name='multigrid_levels' type-id='95e97e5f' visibility='default'/>
+      </data-member>
     </class-decl>
-    <class-decl name='rapel_problem' size-in-bits='3200' is-struct='yes' naming-typedef-id='c2245a86' visibility='default' id='8a6400a5'>
+    <class-decl name='rapel_problem' size-in-bits='3456' is-struct='yes' naming-typedef-id='c2245a86' visibility='default' id='8a6400a5'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='dims' type-id='95e97e5f' visibility='default'/>
       </data-member>
@@ -495,6 +632,12 @@
       <data-member access='public' layout-offset-in-bits='3168'>
         <var-decl name='wall_points' type-id='95e97e5f' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='3200'>
+        <var-decl name='k_faces' type-id='20b03b60' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='3392'>
+        <var-decl name='level_set' type-id='a6370261' visibility='default'/>
+      </data-member>
     </class-decl>
     <class-decl name='rapel_tridiagonal' size-in-bits='192' is-struct='yes' naming-typedef-id='33eadabf' visibility='default' id='5e2d5080'>
       <data-member access='public' layout-offset-in-bits='0'>
@@ -507,7 +650,6 @@
         <var-decl name='upper' type-id='a6370261' visibility='default'/>
       </data-member>
     </class-decl>
-    <typedef-decl name='__uint8_t' type-id='002ac4a6' id='c51d6389'/>
     <typedef-decl name='rapel_block_system' type-id='4e6b6a25' id='14864fb4'/>
     <typedef-decl name='rapel_geometry' type-id='d0e73053' id='40d33f17'/>
     <typedef-decl name='rapel_mask_kind' type-id='1a4ef632' id='766ae52e'/>
@@ -521,8 +663,6 @@
     <typedef-decl name='rapel_transform_engine' type-id='f9bcf0e4' id='b406a460'/>
     <typedef-decl name='rapel_tridiagonal' type-id='5e2d5080' id='33eadabf'/>
     <typedef-decl name='rapel_tridiagonal_solver' type-id='e7711f27' id='1be59233'/>
-    <typedef-decl name='uint8_t' type-id='c51d6389' id='b96825af'/>
-    <type-decl name='unsigned char' size-in-bits='8' id='002ac4a6'/>
     <qualified-type-def type-id='14864fb4' const='yes' id='0f7cecc4'/>
     <pointer-type-def type-id='0f7cecc4' size-in-bits='64' id='4fa8faaa'/>
     <qualified-type-def type-id='95cc96fb' const='yes' id='14098d2b'/>
@@ -531,8 +671,6 @@
     <pointer-type-def type-id='116a7108' size-in-bits='64' id='8c901886'/>
     <qualified-type-def type-id='c2245a86' const='yes' id='d6984e96'/>
     <pointer-type-def type-id='d6984e96' size-in-bits='64' id='8dc3f1f4'/>
-    <qualified-type-def type-id='b96825af' const='yes' id='2b61797f'/>
-    <pointer-type-def type-id='2b61797f' size-in-bits='64' id='9f7200cf'/>
     <pointer-type-def type-id='2425a43c' size-in-bits='64' id='7a8b0af6'/>
     <pointer-type-def type-id='6bf04695' size-in-bits='64' id='aa3f5ead'/>
     <pointer-type-def type-id='e0c4d2e5' size-in-bits='64' id='bca140f4'/>
@@ -580,37 +718,6 @@
     </function-type>
   </abi-instr>
   <abi-instr address-size='64' path='src_cpu/api/solve.c' language='LANG_C11'>
-    <class-decl name='rapel_solve_args' size-in-bits='768' is-struct='yes' naming-typedef-id='132def32' visibility='default' id='5e401ceb'>
-      <data-member access='public' layout-offset-in-bits='0'>
-        <var-decl name='boundary' type-id='84eb5f9c' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='384'>
-        <var-decl name='offset' type-id='eaa32e2f' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='448'>
-        <var-decl name='stream' type-id='eaa32e2f' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='512'>
-        <var-decl name='workspace' type-id='eaa32e2f' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='576'>
-        <var-decl name='guess' type-id='eaa32e2f' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='640'>
-        <var-decl name='iterations' type-id='7292109c' visibility='default'/>
-      </data-member>
-      <data-member access='public' layout-offset-in-bits='704'>
-        <var-decl name='residuals' type-id='7408d286' visibility='default'/>
-      </data-member>
-    </class-decl>
-    <typedef-decl name='rapel_solve_args' type-id='5e401ceb' id='132def32'/>
-    <array-type-def dimensions='2' type-id='eaa32e2f' size-in-bits='384' id='84eb5f9c'>
-      <subrange length='3' type-id='f0981eeb' id='56f209d2'/>
-      <subrange length='2' type-id='f0981eeb' id='52efc4ef'/>
-    </array-type-def>
-    <qualified-type-def type-id='132def32' const='yes' id='614f5082'/>
-    <pointer-type-def type-id='614f5082' size-in-bits='64' id='d7dbf878'/>
-    <pointer-type-def type-id='95e97e5f' size-in-bits='64' id='7292109c'/>
     <function-decl name='rapel_solve_sized' mangled-name='rapel_solve_sized' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='rapel_solve_sized'>
       <parameter type-id='6bf04695' name='plan'/>
       <parameter type-id='eaa32e2f' name='f'/>

@@ -114,7 +114,7 @@
         <var-decl name='cuda_aware' type-id='9da381c4' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_problem' size-in-bits='3200' is-struct='yes' naming-typedef-id='c2245a86' visibility='default' id='8a6400a5'>
+    <class-decl name='rapel_problem' size-in-bits='3456' is-struct='yes' naming-typedef-id='c2245a86' visibility='default' id='8a6400a5'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='dims' type-id='95e97e5e' visibility='default'/>
       </data-member>
@@ -151,6 +151,12 @@
       <data-member access='public' layout-offset-in-bits='3168'>
         <var-decl name='wall_points' type-id='95e97e5e' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='3200'>
+        <var-decl name='k_faces' type-id='20b03b60' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='3392'>
+        <var-decl name='level_set' type-id='a6370261' visibility='default'/>
+      </data-member>
     </class-decl>
     <class-decl name='rapel_robin_weights' size-in-bits='128' is-struct='yes' naming-typedef-id='39605a03' visibility='default' id='070438e8'>
       <data-member access='public' layout-offset-in-bits='0'>
@@ -178,6 +184,9 @@
     <type-decl name='unnamed-enum-underlying-type-32' is-anonymous='yes' size-in-bits='32' alignment-in-bits='32' id='9cac1fee'/>
     <type-decl name='unsigned char' size-in-bits='8' id='002ac4a6'/>
     <type-decl name='unsigned long int' size-in-bits='64' id='f0981eeb'/>
+    <array-type-def dimensions='1' type-id='eaa32e2f' size-in-bits='192' id='20b03b60'>
+      <subrange length='3' type-id='f0981eeb' id='56f209d2'/>
+    </array-type-def>
     <qualified-type-def type-id='a0eb0f08' const='yes' id='c80c3491'/>
     <pointer-type-def type-id='c80c3491' size-in-bits='64' id='a6370261'/>
     <qualified-type-def type-id='c2245a86' const='yes' id='d6984e96'/>
@@ -239,6 +248,12 @@
       <enumerator name='RAPEL_F64' value='0'/>
       <enumerator name='RAPEL_F32' value='1'/>
     </enum-decl>
+    <enum-decl name='rapel_preconditioner' naming-typedef-id='de051a5e' id='655440aa'>
+      <underlying-type type-id='9cac1fee'/>
+      <enumerator name='RAPEL_PRECONDITIONER_AUTO' value='0'/>
+      <enumerator name='RAPEL_FAST_SOLVER' value='1'/>
+      <enumerator name='RAPEL_MULTIGRID' value='2'/>
+    </enum-decl>
     <enum-decl name='rapel_transform_engine' naming-typedef-id='b406a460' id='f9bcf0e4'>
       <underlying-type type-id='9cac1fee'/>
       <enumerator name='RAPEL_TRANSFORM_AUTO' value='0'/>
@@ -261,7 +276,7 @@
         <var-decl name='batch_stride' type-id='fc84bffe' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='rapel_options' size-in-bits='1280' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
+    <class-decl name='rapel_options' size-in-bits='1344' is-struct='yes' naming-typedef-id='95cc96fb' visibility='default' id='11106530'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='precision' type-id='a88495c1' visibility='default'/>
       </data-member>
@@ -323,7 +338,10 @@
         <var-decl name='transform_engine' type-id='b406a460' visibility='default'/>
       </data-member>
       <data-member access='public' layout-offset-in-bits='1248'>
-        <var-decl name='reserved' type-id='95e97e5e' visibility='default'/>
+        <var-decl name='preconditioner' type-id='de051a5e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='1280'>
+        <var-decl name='expected_solves' type-id='9da381c4' visibility='default'/>
       </data-member>
     </class-decl>
     <typedef-decl name='MPI_Comm' type-id='ede5c707' id='0013bf71'/>
@@ -337,6 +355,7 @@
     <typedef-decl name='rapel_options' type-id='11106530' id='95cc96fb'/>
     <typedef-decl name='rapel_plan' type-id='2468b425' id='8192b1b8'/>
     <typedef-decl name='rapel_precision' type-id='521d906d' id='a88495c1'/>
+    <typedef-decl name='rapel_preconditioner' type-id='655440aa' id='de051a5e'/>
     <typedef-decl name='rapel_progress_callback' type-id='7a8b0af6' id='c5347ade'/>
     <typedef-decl name='rapel_transform_engine' type-id='f9bcf0e4' id='b406a460'/>
     <typedef-decl name='rapel_tridiagonal_solver' type-id='e7711f27' id='1be59233'/>

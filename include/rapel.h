@@ -68,7 +68,7 @@ typedef enum {
     RAPEL_SPECTRAL      /* exact for the grid's sines and cosines */
 } rapel_stencil_kind;
 
-/* What the points are at which a mask is zero. */
+/* What the points are at which a mask is zero, or a level set is not negative. */
 typedef enum {
     RAPEL_FIXED, /* u takes f's value there */
     RAPEL_SOLID  /* no flux enters them; f is not read there, and u becomes zero */
@@ -107,6 +107,12 @@ typedef struct {
     rapel_stencil_kind stencil;
     int f_is_corrected; /* nonzero: f is already the right-hand side of the compact stencil */
     int wall_points;    /* of a wide stencil's rows next to a wall; default order + 1 */
+    /* In place of k: its values on the faces across each axis, as in a rapel_vector_field that is
+     * packed. Zero closes a face. */
+    const void *k_faces[3];
+    /* In place of the mask, and packed like it in host memory. The region is where this is
+     * negative, and its wall is where this, interpolated linearly, is zero. */
+    const double *level_set;
 } rapel_problem;
 
 /* Row i reads lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1]. A NULL band is zero. */
@@ -139,13 +145,19 @@ typedef enum {
     RAPEL_HOSKINS          /* wide stencils, by the iteration of Hoskins, Meek and Walton */
 } rapel_method;
 
-/* How the method, which solves on the whole box, is used. */
+/* How a problem is solved, given a method that solves on the whole box. */
 typedef enum {
     RAPEL_APPROACH_AUTO,
-    RAPEL_SEPARABLE,          /* once: there is no mask, k or c */
+    RAPEL_SEPARABLE,          /* once: there is no mask, level set, k or c */
     RAPEL_CAPACITANCE,        /* twice or more, with a dense matrix for the mask's border */
-    RAPEL_CONJUGATE_GRADIENTS /* as the preconditioner of an iteration */
+    RAPEL_CONJUGATE_GRADIENTS /* by an iteration, with one of the preconditioners below */
 } rapel_approach;
+
+typedef enum {
+    RAPEL_PRECONDITIONER_AUTO,
+    RAPEL_FAST_SOLVER, /* the method, on the whole box */
+    RAPEL_MULTIGRID
+} rapel_preconditioner;
 
 /* Called by the planning thread with a fraction that rises from 0 to 1. Nonzero cancels. */
 typedef int (*rapel_progress_callback)(double fraction, void *context);
@@ -181,6 +193,20 @@ typedef struct {
     ptrdiff_t batch_stride; /* zero: one member straight after the other */
 } rapel_layout;
 
+/* One array for each axis, in f's precision and memory. On faces, component i has n + 1 values
+ * along axis i, or n if that is periodic, and face j lies below point j. */
+typedef struct {
+    void *component[3];
+    rapel_layout layout[3];
+} rapel_vector_field;
+
+/* What rapel_gradient writes. */
+typedef enum {
+    RAPEL_ON_FACES,
+    RAPEL_AT_POINTS,
+    RAPEL_FLUX /* on faces, times k: what rapel_project takes off */
+} rapel_gradient_kind;
+
 typedef struct {
     rapel_precision precision;
     rapel_method method;
@@ -205,7 +231,10 @@ typedef struct {
     rapel_progress_callback progress; /* used only while the plan is being created */
     void *progress_context;
     rapel_transform_engine transform_engine;
-    int reserved; /* zero */
+    rapel_preconditioner preconditioner; /* naming one also names RAPEL_CONJUGATE_GRADIENTS */
+    /* How often the plan will solve, so that planning takes no longer than it saves; default:
+     * often. */
+    int64_t expected_solves;
 } rapel_options;
 
 typedef struct {
@@ -220,6 +249,10 @@ typedef struct {
      * measures no residual, and writes zeros. */
     int *iterations;
     double *residuals;
+    /* For a fixed level set: values at the points, packed like k and one member after another,
+     * which are interpolated to give u on the wall. NULL: the wall has f's value at the point
+     * beyond it. */
+    const void *level_set_data;
 } rapel_solve_args;
 
 /* What a plan chose. */
@@ -241,6 +274,9 @@ typedef struct {
     /* Nonzero: the on-chip engine gave a wrong answer when the plan tried it, so cuFFT stands in.
      */
     int on_chip_failed;
+    rapel_preconditioner
+        preconditioner;   /* RAPEL_PRECONDITIONER_AUTO if the plan does not iterate */
+    int multigrid_levels; /* that are smoothed; zero without multigrid */
 } rapel_plan_info;
 
 typedef struct {
@@ -276,6 +312,16 @@ RAPEL_API rapel_status rapel_apply_sized(rapel_plan *plan, const void *u, void *
 RAPEL_API rapel_status rapel_residual_sized(rapel_plan *plan, const void *f, const void *u,
                                             const rapel_solve_args *args, size_t args_size,
                                             double *norms);
+RAPEL_API rapel_status rapel_divergence_sized(rapel_plan *plan, const rapel_vector_field *v,
+                                              void *f, const rapel_solve_args *args,
+                                              size_t args_size);
+RAPEL_API rapel_status rapel_gradient_sized(rapel_plan *plan, const void *u,
+                                            const rapel_vector_field *gradient,
+                                            rapel_gradient_kind kind, const rapel_solve_args *args,
+                                            size_t args_size);
+RAPEL_API rapel_status rapel_project_sized(rapel_plan *plan, const rapel_vector_field *v,
+                                           const rapel_vector_field *projected, void *phi,
+                                           const rapel_solve_args *args, size_t args_size);
 RAPEL_API rapel_status rapel_axis_points_sized(const rapel_axis *axis, size_t axis_size,
                                                double *points);
 RAPEL_API rapel_status rapel_axis_fast_size_sized(const rapel_axis *axis, size_t axis_size,
@@ -313,6 +359,16 @@ RAPEL_API rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda);
  * are on a device, and are not needed afterwards. On failure the plan keeps its old ones. */
 RAPEL_API rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
                                                    void *stream);
+
+/* The same with k on the faces, as in problem.k_faces. */
+RAPEL_API rapel_status rapel_plan_set_face_coefficients(rapel_plan *plan,
+                                                        const void *const k_faces[3], const void *c,
+                                                        void *stream);
+
+/* These replace the problem's mask or level set, of which it must have had one, and keep its
+ * mask_kind. On failure the plan keeps its old one. */
+RAPEL_API rapel_status rapel_plan_set_mask(rapel_plan *plan, const uint8_t *mask);
+RAPEL_API rapel_status rapel_plan_set_level_set(rapel_plan *plan, const double *level_set);
 
 /* Replaces the options of these names, for other arrays; NULL is packed. It costs nothing if they
  * are the same, and never repeats a dense factorisation. On failure the plan keeps its old ones. */
@@ -355,6 +411,30 @@ static inline rapel_status rapel_residual(rapel_plan *plan, const void *f, const
     return rapel_residual_sized(plan, f, u, args, sizeof(rapel_solve_args), norms);
 }
 
+/* ---- Staggered fields ---- */
+
+/* Of a field on the faces of a grid of cells, with the layout of f. It is zero outside a region. */
+static inline rapel_status rapel_divergence(rapel_plan *plan, const rapel_vector_field *v, void *f,
+                                            const rapel_solve_args *args) {
+    return rapel_divergence_sized(plan, v, f, args, sizeof(rapel_solve_args));
+}
+
+/* With the boundary data of args. It is zero on faces that are closed or touch a solid. A component
+ * that is NULL is left out. */
+static inline rapel_status rapel_gradient(rapel_plan *plan, const void *u,
+                                          const rapel_vector_field *gradient,
+                                          rapel_gradient_kind kind, const rapel_solve_args *args) {
+    return rapel_gradient_sized(plan, u, gradient, kind, args, sizeof(rapel_solve_args));
+}
+
+/* Solves div(k grad phi) = div v, and writes v - k grad phi to `projected`, which may be v. phi has
+ * the layout of u, which must equal that of f. args means what it does in rapel_solve. */
+static inline rapel_status rapel_project(rapel_plan *plan, const rapel_vector_field *v,
+                                         const rapel_vector_field *projected, void *phi,
+                                         const rapel_solve_args *args) {
+    return rapel_project_sized(plan, v, projected, phi, args, sizeof(rapel_solve_args));
+}
+
 /* ---- Grids ---- */
 
 /* Writes the coordinates of the axis's n points. */
@@ -391,6 +471,7 @@ RAPEL_API const char *rapel_version(void);
 RAPEL_API const char *rapel_status_name(rapel_status status);
 RAPEL_API const char *rapel_method_name(rapel_method method);
 RAPEL_API const char *rapel_approach_name(rapel_approach approach);
+RAPEL_API const char *rapel_preconditioner_name(rapel_preconditioner preconditioner);
 RAPEL_API const char *rapel_backend_name(rapel_backend backend);
 RAPEL_API const char *rapel_isa_name(rapel_isa isa);
 

@@ -3,10 +3,14 @@ add_subdirectory(common)
 add_library(rapel_host OBJECT
   api/axis.c api/changes.c api/check_arrays.c api/check_axis.c api/check_blocks.c
   api/check_problem.c api/check_support.c api/cuda_module.c api/devices.c api/dispatch.c
-  api/footprint.c api/held_poles.c api/names.c api/plan.c api/sized.c api/solve.c
-  region/batch.c region/calls.c region/capacitance.c region/direct.c region/equations.c
-  region/green.c region/iteration.c region/memory.c region/outline.c region/parts.c region/passes.c
-  region/planning.c region/poles.c region/preconditioner.c region/probes.c region/schemes.c
+  api/fields.c api/footprint.c api/held_poles.c api/names.c api/plan.c api/sized.c api/solve.c
+  staggered/metric.c staggered/passes.c
+  region/assembly.c region/calls.c region/capacitance.c region/connection.c region/cover.c
+  region/cycle.c region/direct.c region/equations.c region/green.c region/hierarchy.c
+  region/iteration.c region/level_set.c region/memory.c region/multigrid.c region/outline.c
+  region/parts.c region/passes.c region/planning.c region/poles.c region/preconditioner.c
+  region/probes.c region/schemes.c region/shape.c region/staging.c region/survey.c
+  region/workspace.c
   planner/kernel_spectrum.c planner/schedule.c planner/separable.c planner/strategy.c
   methods/axis_modes.c methods/blocks.c methods/buneman.c methods/compact.c methods/compact_scheme.c
   methods/diagonal.c methods/facr.c methods/facr2.c methods/fourier.c methods/free_space.c
@@ -19,8 +23,8 @@ add_library(rapel_host OBJECT
   backend/fourier/interleaved.c backend/fourier/plan.c backend/fourier/planes.c
   backend/fourier/short_rows.c
   backend/pointwise/matrices.c backend/pointwise/pointwise.c
-  backend/runtime/cost.c backend/runtime/executor.c backend/runtime/program.c
-  backend/runtime/stages.c backend/runtime/threads.c
+  backend/runtime/cost.c backend/runtime/executor.c backend/runtime/layer_work.c
+  backend/runtime/program.c backend/runtime/stages.c backend/runtime/threads.c
   backend/simd/dispatch.c
   backend/tridiagonal/fallback.c)
 rapel_configure_host(rapel_host)
@@ -43,7 +47,8 @@ function(rapel_add_kernels isa vector_bytes)
   foreach(bits 32 64)
     set(name rapel_kernels_${isa}_f${bits})
     math(EXPR real_bytes "${bits} / 8")
-    add_library(${name} OBJECT backend/simd/kernel_set.c backend/pointwise/passes.c)
+    add_library(${name} OBJECT
+      backend/simd/kernel_set.c backend/multigrid/steps.c backend/pointwise/passes.c)
     rapel_configure_host(${name})
     target_compile_definitions(${name} PRIVATE
       KERNEL_SET=${name} KERNEL_VECTOR_BYTES=${vector_bytes} KERNEL_REAL_BYTES=${real_bytes})

@@ -10,6 +10,7 @@ set(sources
   facr/plan.cpp facr/subdomains.cu
   buneman/plan.cpp buneman/pq_updates.cu buneman/row_means.cu buneman/tasks.cpp
   buneman/with_cusparse.cu
+  multigrid/steps.cu
   pointwise/matrices.cpp pointwise/passes.cu pointwise/pointwise.cu pointwise/simple_stages.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 

@@ -6,7 +6,8 @@ find_package(Python3 REQUIRED)
 add_library(test_support STATIC
   support/arrays.c support/equations.c support/fields.c support/general_axes.c
   support/oracle_banded.c support/oracle_matrix.c support/oracle_spectral.c
-  support/region_equations.c support/regions.c support/samples.c support/trial.c)
+  support/region_equations.c support/regions.c support/samples.c support/trial.c
+  support/velocities.c)
 rapel_configure_target(test_support)
 target_include_directories(test_support PUBLIC
   . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src_cpu/common)
@@ -58,6 +59,8 @@ rapel_test_program(separable
 rapel_test_program(region
   region/main.c region/against_matrix.c region/hard_cases.c region/iteration.c
   region/planning.c region/poles.c region/shapes.c)
+rapel_test_program(pressure
+  pressure/main.c pressure/multigrid.c pressure/projections.c pressure/walls.c)
 rapel_test_program(property property/main.c property/draws.c)
 rapel_test_program(refusals api/refusals.c)
 rapel_test_program(without_cuda api/without_cuda.c)
@@ -91,7 +94,11 @@ endfunction()
 # Likewise the sanitizers give each program one instruction set, and each precision all in turn.
 macro(rapel_cpu_tests program)
   foreach(isa ${instruction_sets})
-    rapel_test(cpu ${program} ${ARGN} cpu ${precision} ${isa})
+    if(isa STREQUAL baseline AND TARGET rapel_kernels_avx2_f64)
+      rapel_test(repeats ${program} ${ARGN} cpu ${precision} ${isa})
+    else()
+      rapel_test(cpu ${program} ${ARGN} cpu ${precision} ${isa})
+    endif()
     if(RAPEL_SANITIZE)
       list(POP_FRONT instruction_sets)
       list(APPEND instruction_sets ${isa})
@@ -107,6 +114,7 @@ foreach(precision f64 f32)
   endforeach()
   rapel_cpu_tests(separable)
   rapel_cpu_tests(region)
+  rapel_cpu_tests(pressure)
   # These add no kernel that the others lack, so the sanitizers take them once.
   if(NOT RAPEL_SANITIZE OR precision STREQUAL f32)
     rapel_test(cpu suite auto cpu ${precision})

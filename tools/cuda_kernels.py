@@ -33,7 +33,8 @@ OWN_REGISTERS = {"VisitSegments<(rapel_operation_kind)6, 0>": 168}
 OWN_LOCAL_BYTES = {"ApplyStencil": 80, "LoadSource": 80}
 
 # cuSPARSE's systems and the fallback lines are in double, whatever the precision of the grid.
-DOUBLE_BY_DESIGN = ("WriteSparseSystems", "ReadSparseSystems", "JoinTiles")
+# Multigrid scales in double what enters and leaves its finest level.
+DOUBLE_BY_DESIGN = ("WriteSparseSystems", "ReadSparseSystems", "JoinTiles", "RunMultigridSteps")
 
 # How often a thread of the counted solve runs the code of a function, if not once.
 NEVER = (

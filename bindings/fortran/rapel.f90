@@ -6,7 +6,9 @@ module rapel
     use rapel_operands
     use rapel_plans
     use rapel_queries
+    use rapel_staggered
     use rapel_types
     implicit none (type, external)
     public
+    private :: rapel_fit_arrays
 end module rapel

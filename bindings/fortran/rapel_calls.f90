@@ -20,6 +20,7 @@ module rapel_calls
     procedure(c_name), bind(c, name="rapel_status_name") :: c_status_name
     procedure(c_name), bind(c, name="rapel_method_name") :: c_method_name
     procedure(c_name), bind(c, name="rapel_approach_name") :: c_approach_name
+    procedure(c_name), bind(c, name="rapel_preconditioner_name") :: c_preconditioner_name
     procedure(c_name), bind(c, name="rapel_backend_name") :: c_backend_name
     procedure(c_name), bind(c, name="rapel_isa_name") :: c_isa_name
     procedure(c_text), bind(c, name="rapel_last_error") :: c_last_error
@@ -81,6 +82,25 @@ module rapel_calls
             implicit none (type, external)
             type(c_ptr), value :: plan, k, c, stream
         end function c_plan_set_coefficients
+        integer(c_int) function c_plan_set_face_coefficients(plan, k_faces, c, stream) &
+                bind(c, name="rapel_plan_set_face_coefficients")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, c, stream
+            type(c_ptr), target, intent(in) :: k_faces(3)
+        end function c_plan_set_face_coefficients
+        integer(c_int) function c_plan_set_mask(plan, mask) &
+                bind(c, name="rapel_plan_set_mask")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, mask
+        end function c_plan_set_mask
+        integer(c_int) function c_plan_set_level_set(plan, level_set) &
+                bind(c, name="rapel_plan_set_level_set")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, level_set
+        end function c_plan_set_level_set
         integer(c_int) function c_plan_set_layouts(plan, batch, f_layout, u_layout) &
                 bind(c, name="rapel_plan_set_layouts")
             import
@@ -114,6 +134,34 @@ module rapel_calls
             integer(c_size_t), value :: args_size
             real(c_double), intent(out) :: norms(*)
         end function c_residual_sized
+        integer(c_int) function c_divergence_sized(plan, v, f, args, args_size) &
+                bind(c, name="rapel_divergence_sized")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, f
+            type(rapel_vector_field), target, intent(in) :: v
+            type(rapel_solve_args), target, intent(in) :: args
+            integer(c_size_t), value :: args_size
+        end function c_divergence_sized
+        integer(c_int) function c_gradient_sized(plan, u, gradient, kind, args, args_size) &
+                bind(c, name="rapel_gradient_sized")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, u
+            type(rapel_vector_field), target, intent(in) :: gradient
+            integer(c_int), value :: kind
+            type(rapel_solve_args), target, intent(in) :: args
+            integer(c_size_t), value :: args_size
+        end function c_gradient_sized
+        integer(c_int) function c_project_sized(plan, v, projected, phi, args, args_size) &
+                bind(c, name="rapel_project_sized")
+            import
+            implicit none (type, external)
+            type(c_ptr), value :: plan, phi
+            type(rapel_vector_field), target, intent(in) :: v, projected
+            type(rapel_solve_args), target, intent(in) :: args
+            integer(c_size_t), value :: args_size
+        end function c_project_sized
         integer(c_int) function c_axis_points_sized(axis, axis_size, points) &
                 bind(c, name="rapel_axis_points_sized")
             import

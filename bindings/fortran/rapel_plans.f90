@@ -10,12 +10,14 @@ module rapel_plans
     public :: rapel_plan, rapel_plan_create, rapel_plan_create_blocks, rapel_plan_destroy, &
         rapel_plan_set_lambda, rapel_plan_set_coefficients, rapel_plan_set_layouts, &
         rapel_plan_get_info, rapel_plan_estimate, rapel_layout_of, &
-        rapel_solve, rapel_apply, rapel_residual
+        rapel_plan_set_face_coefficients, rapel_plan_set_mask, rapel_plan_set_level_set, &
+        rapel_solve, rapel_apply, rapel_residual, rapel_fit_arrays
 
     type :: rapel_plan
         type(c_ptr) :: handle = c_null_ptr
         integer :: dims = 0, precision = RAPEL_F64
         integer(c_int64_t) :: n(3) = 1
+        logical :: is_periodic(3) = .false.
     end type rapel_plan
 
     interface rapel_solve
@@ -44,7 +46,8 @@ contains
         if (present(options)) chosen = options
         status = c_plan_create_sized(plan%handle, problem, c_sizeof(problem), &
             c_sizeof(problem%axis(1)), chosen, c_sizeof(chosen))
-        plan = rapel_plan(plan%handle, problem%dims, chosen%precision, problem%axis%n)
+        plan = rapel_plan(plan%handle, problem%dims, chosen%precision, problem%axis%n, &
+            problem%axis%boundary(1) == RAPEL_PERIODIC)
     end function rapel_plan_create
 
     integer function rapel_plan_create_blocks(plan, system, options) result(status)
@@ -92,6 +95,29 @@ contains
         status = c_plan_set_coefficients(plan%handle, or_null(k), or_null(c), or_null(stream))
     end function rapel_plan_set_coefficients
 
+    ! k_faces has one address for each axis.
+    integer function rapel_plan_set_face_coefficients(plan, k_faces, c, stream) result(status)
+        type(rapel_plan), intent(in) :: plan
+        type(c_ptr), target, intent(in) :: k_faces(:)
+        type(c_ptr), target, intent(in), optional :: c, stream
+        type(c_ptr) :: faces(3)
+        faces = c_null_ptr
+        faces(:min(size(k_faces), 3)) = k_faces(:min(size(k_faces), 3))
+        status = c_plan_set_face_coefficients(plan%handle, faces, or_null(c), or_null(stream))
+    end function rapel_plan_set_face_coefficients
+
+    integer function rapel_plan_set_mask(plan, mask) result(status)
+        type(rapel_plan), intent(in) :: plan
+        type(c_ptr), target, intent(in) :: mask
+        status = c_plan_set_mask(plan%handle, mask)
+    end function rapel_plan_set_mask
+
+    integer function rapel_plan_set_level_set(plan, level_set) result(status)
+        type(rapel_plan), intent(in) :: plan
+        type(c_ptr), target, intent(in) :: level_set
+        status = c_plan_set_level_set(plan%handle, level_set)
+    end function rapel_plan_set_level_set
+
     integer function rapel_plan_set_layouts(plan, batch, f_layout, u_layout) result(status)
         type(rapel_plan), intent(in) :: plan
         integer, intent(in) :: batch
@@ -100,7 +126,7 @@ contains
     end function rapel_plan_set_layouts
 
     ! Checks the arrays against the plan, and fits the plan to them.
-    integer function fit(plan, f, u) result(status)
+    integer function rapel_fit_arrays(plan, f, u) result(status)
         type(rapel_plan), intent(in) :: plan
         type(array_view), intent(in) :: f, u
         character(len=200) :: message
@@ -127,7 +153,7 @@ contains
         ! Over MPI, this makes the other ranks fail too, where they would wait.
         status = c_plan_set_layouts(plan%handle, -1_c_int64_t, rapel_layout(), rapel_layout())
         status = c_refuse(RAPEL_ERROR_ARGUMENT, trim(message) // c_null_char)
-    end function fit
+    end function rapel_fit_arrays
 
     ! Without u, f is replaced by it.
     integer function solve_addresses(plan, f, u, args) result(status)
@@ -166,7 +192,7 @@ contains
         type(rapel_plan), intent(in) :: plan
         type(array_view), intent(in) :: f, u
         type(rapel_solve_args), target, intent(in), optional :: args
-        status = fit(plan, f, u)
+        status = rapel_fit_arrays(plan, f, u)
         if (status == RAPEL_OK) status = solve_addresses(plan, f%first, u%first, args)
     end function solve_views
 
@@ -174,7 +200,7 @@ contains
         type(rapel_plan), intent(in) :: plan
         type(array_view), intent(in) :: u, f
         type(rapel_solve_args), target, intent(in), optional :: args
-        status = fit(plan, f, u)
+        status = rapel_fit_arrays(plan, f, u)
         if (status == RAPEL_OK) status = apply_addresses(plan, u%first, f%first, args)
     end function apply_views
 
@@ -183,7 +209,7 @@ contains
         type(array_view), intent(in) :: f, u
         real(c_double), intent(out) :: norms(:)
         type(rapel_solve_args), target, intent(in), optional :: args
-        status = fit(plan, f, u)
+        status = rapel_fit_arrays(plan, f, u)
         if (status /= RAPEL_OK) return
         if (size(norms) < f%n(plan%dims + 1)) then
             status = c_refuse(RAPEL_ERROR_ARGUMENT, "norms: needs one per member" // c_null_char)

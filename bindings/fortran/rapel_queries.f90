@@ -8,7 +8,7 @@ module rapel_queries
     public :: rapel_axis_points, rapel_axis_fast_size, rapel_device_count, rapel_device_get_info, &
         rapel_device_number, rapel_device_wait, rapel_last_error, rapel_version, &
         rapel_status_name, rapel_method_name, rapel_approach_name, rapel_backend_name, &
-        rapel_isa_name
+        rapel_isa_name, rapel_preconditioner_name
 
 contains
 
@@ -88,6 +88,12 @@ contains
         character(len=:), allocatable :: text
         text = text_at(c_approach_name(approach))
     end function rapel_approach_name
+
+    function rapel_preconditioner_name(preconditioner) result(text)
+        integer, intent(in) :: preconditioner
+        character(len=:), allocatable :: text
+        text = text_at(c_preconditioner_name(preconditioner))
+    end function rapel_preconditioner_name
 
     function rapel_backend_name(backend) result(text)
         integer, intent(in) :: backend

@@ -43,6 +43,12 @@ module rapel_types
             RAPEL_CONJUGATE_GRADIENTS
     end enum
     enum, bind(c)
+        enumerator :: RAPEL_PRECONDITIONER_AUTO, RAPEL_FAST_SOLVER, RAPEL_MULTIGRID
+    end enum
+    enum, bind(c)
+        enumerator :: RAPEL_ON_FACES, RAPEL_AT_POINTS, RAPEL_FLUX
+    end enum
+    enum, bind(c)
         enumerator :: RAPEL_BACKEND_AUTO, RAPEL_CPU, RAPEL_CUDA
     end enum
     enum, bind(c)
@@ -78,6 +84,7 @@ module rapel_types
         integer(c_int) :: order = 0, geometry = 0
         type(c_ptr) :: mask = c_null_ptr, k = c_null_ptr, c = c_null_ptr
         integer(c_int) :: mask_kind = 0, stencil = 0, f_is_corrected = 0, wall_points = 0
+        type(c_ptr) :: k_faces(3) = c_null_ptr, level_set = c_null_ptr
     end type rapel_problem
 
     type, bind(c) :: rapel_tridiagonal
@@ -95,6 +102,11 @@ module rapel_types
         integer(c_ptrdiff_t) :: stride(3) = 0, batch_stride = 0
     end type rapel_layout
 
+    type, bind(c) :: rapel_vector_field
+        type(c_ptr) :: component(3) = c_null_ptr
+        type(rapel_layout) :: layout(3) = rapel_layout()
+    end type rapel_vector_field
+
     type, bind(c) :: rapel_options
         integer(c_int) :: precision = 0, method = 0, backend = 0, memory = 0, threads = 0
         integer(c_int64_t) :: batch = 0
@@ -104,13 +116,15 @@ module rapel_types
         real(c_double) :: tolerance = 0
         type(c_funptr) :: progress = c_null_funptr
         type(c_ptr) :: progress_context = c_null_ptr
-        integer(c_int) :: transform_engine = 0, reserved = 0
+        integer(c_int) :: transform_engine = 0, preconditioner = 0
+        integer(c_int64_t) :: expected_solves = 0
     end type rapel_options
 
     type, bind(c) :: rapel_solve_args
         type(c_ptr) :: boundary(2, 3) = c_null_ptr ! by end, then axis
         type(c_ptr) :: offset = c_null_ptr, stream = c_null_ptr, workspace = c_null_ptr
         type(c_ptr) :: guess = c_null_ptr, iterations = c_null_ptr, residuals = c_null_ptr
+        type(c_ptr) :: level_set_data = c_null_ptr
     end type rapel_solve_args
 
     type, bind(c) :: rapel_plan_info
@@ -120,6 +134,7 @@ module rapel_types
         integer(c_size_t) :: device_bytes, workspace_bytes
         integer(c_int) :: approach, border_points
         integer(c_int) :: transform_engine = 0, on_chip_failed = 0
+        integer(c_int) :: preconditioner = 0, multigrid_levels = 0
     end type rapel_plan_info
 
     type, bind(c) :: rapel_device_info

@@ -34,20 +34,63 @@ rapel_status rapel_plan_set_lambda(rapel_plan *plan, double lambda) {
     return rapel_end_turn(plan, change_lambda(plan, lambda));
 }
 
-static rapel_status change_coefficients(rapel_plan *plan, const void *k, const void *c,
+rapel_status rapel_check_coefficient_pointers(const rapel_plan *plan,
+                                              const rapel_coefficients *given) {
+    for (int axis = 0; axis < plan->grid.dims; axis++)
+        RAPEL_TRY(rapel_check_pointer(plan, given->k_faces[axis], "k_faces"));
+    RAPEL_TRY(rapel_check_pointer(plan, given->k, "k"));
+    return rapel_check_pointer(plan, given->c, "c");
+}
+
+static rapel_status change_coefficients(rapel_plan *plan, const rapel_coefficients *given,
                                         void *stream) {
     if (!plan->grid.has_coefficients)
         return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED,
                           "plan: its problem had neither k nor c; create it with one of them");
-    RAPEL_TRY(rapel_check_pointer(plan, k, "k"));
-    RAPEL_TRY(rapel_check_pointer(plan, c, "c"));
-    return rapel_region_set_coefficients(plan->region, k, c, stream);
+    RAPEL_TRY(rapel_check_coefficient_pointers(plan, given));
+    return rapel_region_set_coefficients(plan->region, given, stream);
 }
 
 rapel_status rapel_plan_set_coefficients(rapel_plan *plan, const void *k, const void *c,
                                          void *stream) {
     RAPEL_TRY(rapel_begin_turn(plan));
-    return rapel_end_turn(plan, change_coefficients(plan, k, c, stream));
+    return rapel_end_turn(plan,
+                          change_coefficients(plan, &(rapel_coefficients){k, .c = c}, stream));
+}
+
+static rapel_status change_faces(rapel_plan *plan, const void *const *k_faces, const void *c,
+                                 void *stream) {
+    rapel_coefficients given = {.c = c};
+    if (!k_faces) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "k_faces: is NULL");
+    RAPEL_TRY(rapel_check_faces(k_faces, plan->grid.dims));
+    for (int axis = 0; axis < plan->grid.dims; axis++) given.k_faces[axis] = k_faces[axis];
+    return change_coefficients(plan, &given, stream);
+}
+
+rapel_status rapel_plan_set_face_coefficients(rapel_plan *plan, const void *const k_faces[3],
+                                              const void *c, void *stream) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_faces(plan, k_faces, c, stream));
+}
+
+static rapel_status change_cover(rapel_plan *plan, const uint8_t *mask, const double *level_set,
+                                 const char *name) {
+    if (!plan->grid.has_mask)
+        return RAPEL_FAIL(
+            RAPEL_ERROR_UNSUPPORTED,
+            "plan: its problem had neither a mask nor a level set; create it with one of them");
+    if (!mask && !level_set) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "%s: is NULL", name);
+    return rapel_region_set_cover(plan->region, mask, level_set);
+}
+
+rapel_status rapel_plan_set_mask(rapel_plan *plan, const uint8_t *mask) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_cover(plan, mask, NULL, "mask"));
+}
+
+rapel_status rapel_plan_set_level_set(rapel_plan *plan, const double *level_set) {
+    RAPEL_TRY(rapel_begin_turn(plan));
+    return rapel_end_turn(plan, change_cover(plan, NULL, level_set, "level_set"));
 }
 
 /* The plan's grid is already the new one. Nothing of the old programs suits it. */
@@ -86,7 +129,7 @@ static rapel_status change_layouts(rapel_plan *plan, const rapel_options *wanted
     if (checked != RAPEL_OK || !differs) return checked;
     const bool was_sized = plan->separable.target.workspace_is_sized;
     plan->grid = grid;
-    plan->separable.target.workspace_is_sized = false;
+    if (!plan->region) plan->separable.target.workspace_is_sized = false;
     const rapel_status status = take_layouts(plan);
     if (status != RAPEL_OK) plan->grid = old;
     if (status != RAPEL_OK) plan->separable.target.workspace_is_sized = was_sized;

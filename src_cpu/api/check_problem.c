@@ -124,7 +124,10 @@ rapel_status rapel_check_options(const rapel_options *options) {
         return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "levels: applies only if method is RAPEL_FACR");
     RAPEL_CHECK_ENUM(options->tridiagonal_solver, RAPEL_CUSPARSE, "", "tridiagonal_solver");
     RAPEL_CHECK_ENUM(options->transform_engine, RAPEL_ON_CHIP, "", "transform_engine");
-    if (options->reserved != 0) return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT, "reserved: must be zero");
+    RAPEL_CHECK_ENUM(options->preconditioner, RAPEL_MULTIGRID, "", "preconditioner");
+    if (options->expected_solves < 0)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "expected_solves: must not be negative; 0 stands for many");
     RAPEL_CHECK_ENUM(options->approach, RAPEL_CONJUGATE_GRADIENTS, "", "approach");
     if (options->max_iterations < 0 ||
         (options->max_iterations > 100 && options->method == RAPEL_HOSKINS))

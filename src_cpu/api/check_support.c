@@ -2,6 +2,7 @@
 #include "api/check.h"
 #include "base/lagrange.h"
 #include "methods/methods.h"
+#include "multigrid/levels.h"
 
 #include <math.h>
 
@@ -114,24 +115,57 @@ static bool has_point_equations(const rapel_grid *grid) {
     return grid->stencil == RAPEL_STENCIL_AUTO && !grid->is_free;
 }
 
+rapel_status rapel_check_faces(const void *const *k_faces, int dims) {
+    for (int axis = 0; axis < dims; axis++)
+        if (!k_faces[axis])
+            return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                              "k_faces[%d]: is NULL, but every axis needs its own", axis);
+    return RAPEL_OK;
+}
+
 static rapel_status check_region(const rapel_problem *problem, rapel_grid *grid) {
+    bool has_faces = false;
+    for (int axis = 0; axis < problem->dims; axis++)
+        has_faces = has_faces || problem->k_faces[axis];
     RAPEL_CHECK_ENUM(problem->mask_kind, RAPEL_SOLID, "", "mask_kind");
-    grid->has_mask = problem->mask != NULL;
-    grid->has_coefficients = problem->k || problem->c;
+    if (has_faces) RAPEL_TRY(rapel_check_faces(problem->k_faces, problem->dims));
+    if (has_faces && problem->k)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "k_faces: takes the place of k; give only one of them");
+    if (problem->mask && problem->level_set)
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "level_set: takes the place of mask; give only one of them");
+    grid->has_mask = problem->mask || problem->level_set;
+    grid->has_coefficients = problem->k || problem->c || has_faces;
     if (rapel_grid_is_separable(grid)) return RAPEL_OK;
     if (!has_point_equations(grid))
         return UNSUPPORTED("%s: needs order 2, and no free sides", problem->mask ? "mask"
-                                                                   : problem->k  ? "k"
-                                                                                 : "c");
-    for (int number = 0; number < problem->dims && grid->has_coefficients; number++)
-        if (problem->axis[number].a || problem->axis[number].b || problem->axis[number].k)
+                                                                   : problem->level_set
+                                                                       ? "level_set"
+                                                                   : problem->k ? "k"
+                                                                   : has_faces  ? "k_faces"
+                                                                                : "c");
+    for (int number = 0; number < problem->dims; number++) {
+        const rapel_axis *axis = &problem->axis[number];
+        if (grid->has_coefficients && (axis->a || axis->b || axis->k))
             return UNSUPPORTED(
                 "axis[%d]: its a, b and k cannot be combined with the problem's k or c", number);
+    }
     return RAPEL_OK;
 }
 
 rapel_status rapel_check_approach(const rapel_options *options, const rapel_grid *grid) {
     const rapel_approach named = options->approach;
+    const bool iterates = named == RAPEL_APPROACH_AUTO || named == RAPEL_CONJUGATE_GRADIENTS;
+    if (options->preconditioner != RAPEL_PRECONDITIONER_AUTO &&
+        (!iterates || rapel_grid_is_separable(grid)))
+        return UNSUPPORTED(
+            "preconditioner: is for RAPEL_CONJUGATE_GRADIENTS, on a problem with a mask, a "
+            "level set, k or c");
+    for (int axis = 0; axis < 3 && options->preconditioner == RAPEL_MULTIGRID; axis++)
+        if (grid->axis[axis].points >= RAPEL_LONGEST_LEVEL)
+            return UNSUPPORTED("axis[%d].n: RAPEL_MULTIGRID takes fewer than %d points", axis,
+                               RAPEL_LONGEST_LEVEL);
     if (named == RAPEL_APPROACH_AUTO) return RAPEL_OK;
     if ((named == RAPEL_SEPARABLE) != rapel_grid_is_separable(grid))
         return UNSUPPORTED(

@@ -48,6 +48,13 @@ const char *rapel_approach_name(rapel_approach approach) {
     return NAME_FROM(names, approach);
 }
 
+const char *rapel_preconditioner_name(rapel_preconditioner preconditioner) {
+    static const char *const names[] = {[RAPEL_PRECONDITIONER_AUTO] = "auto",
+                                        [RAPEL_FAST_SOLVER] = "fast_solver",
+                                        [RAPEL_MULTIGRID] = "multigrid"};
+    return NAME_FROM(names, preconditioner);
+}
+
 const char *rapel_backend_name(rapel_backend backend) {
     static const char *const names[] = {
         [RAPEL_BACKEND_AUTO] = "auto", [RAPEL_CPU] = "cpu", [RAPEL_CUDA] = "cuda"};

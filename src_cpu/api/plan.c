@@ -27,7 +27,7 @@ static rapel_plan_info info_of(const rapel_plan *plan) {
                             .transform_engine = facts->transform_engine,
                             .on_chip_failed = facts->on_chip_failed};
     *(plan->options.memory == RAPEL_DEVICE ? &info.device_bytes : &info.host_bytes) +=
-        (size_t)plan->poles.bytes;
+        (size_t)(plan->poles.bytes + plan->staggered.bytes);
     if (plan->region) rapel_region_describe(plan->region, &info);
     if (plan->collective) plan->collective->describe(plan->distribution, &info);
     return info;
@@ -84,8 +84,7 @@ rapel_status rapel_check_fits(const rapel_plan *plan) {
 }
 
 rapel_status rapel_reserve_poles(rapel_plan *plan) {
-    const rapel_separable *owner =
-        rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->separable;
+    const rapel_separable *owner = rapel_inspector_of(plan);
     return rapel_reserve_held_poles(&plan->poles, &plan->grid, owner->backend->executor,
                                     &owner->target);
 }
@@ -98,11 +97,14 @@ static rapel_status compile(rapel_plan *plan, const rapel_problem *problem,
     RAPEL_TRY(rapel_describe_held_poles(&plan->poles, problem, &plan->grid, &plan->arena));
     RAPEL_TRY(rapel_reserve_poles(plan));
     if (plan->has_blocks) return compile_for_blocks(plan, system);
+    const rapel_separable *owner = rapel_inspector_of(plan);
+    RAPEL_TRY(rapel_open_staggered(&plan->staggered, problem, &plan->grid, owner->backend->executor,
+                                   &owner->target));
     if (rapel_grid_is_separable(&plan->grid))
         return rapel_compile_separable(plan, &plan->grid, NULL);
     RAPEL_TRY(compile_inspector(plan));
-    RAPEL_TRY(rapel_check_pointer(plan, problem->k, "k"));
-    RAPEL_TRY(rapel_check_pointer(plan, problem->c, "c"));
+    const rapel_coefficients coefficients = rapel_coefficients_of(problem);
+    RAPEL_TRY(rapel_check_coefficient_pointers(plan, &coefficients));
     return rapel_region_create(&plan->region, problem, &plan->grid, &plan->separable);
 }
 
@@ -262,6 +264,7 @@ void rapel_plan_destroy(rapel_plan *plan) {
     if (plan->collective) plan->collective->destroy(plan->distribution);
     rapel_region_destroy(plan->region);
     rapel_release_held_poles(&plan->poles);
+    rapel_close_staggered(&plan->staggered);
     rapel_separable_release(&plan->host_inspector);
     rapel_separable_release(&plan->separable);
     pthread_mutex_destroy(&plan->turn);

@@ -3,6 +3,7 @@
 #include "api/held_poles.h"
 #include "base/float_mode.h"
 #include "region/region.h"
+#include "staggered/staggered.h"
 
 #include <pthread.h>
 
@@ -29,6 +30,7 @@ struct rapel_plan {
     rapel_separable separable;
     rapel_region *region; /* NULL if the problem is separable */
     rapel_held_poles poles;
+    rapel_staggered staggered;
     /* Applies the operator to host arrays that are staged to a device, and checks them. */
     rapel_separable host_inspector;
     /* Over MPI, the grid's arrays are this rank's, and the solver only checks them. */
@@ -62,8 +64,22 @@ static inline bool rapel_plan_is_staged(const rapel_plan *plan) {
     return plan->backend == RAPEL_CUDA && plan->options.memory == RAPEL_HOST;
 }
 
+/* Whose back end can read the caller's arrays. */
+static inline const rapel_separable *rapel_inspector_of(const rapel_plan *plan) {
+    return rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->separable;
+}
+
+/* The steps of a solve. The first leaves out f and u. */
+rapel_status rapel_read_args(const rapel_plan *plan, const rapel_solve_args *given, size_t size,
+                             bool solves, rapel_call *call);
+rapel_status rapel_check_finite_data(const rapel_plan *plan, const rapel_call *call);
+rapel_status rapel_run_solve(rapel_plan *plan, rapel_call *call);
+
 /* Refuses a pointer that is misaligned, or not in the memory that the options name. */
 rapel_status rapel_check_pointer(const rapel_plan *plan, const void *pointer, const char *name);
+
+rapel_status rapel_check_coefficient_pointers(const rapel_plan *plan,
+                                              const rapel_coefficients *given);
 
 /* Of a separable problem. `blocks` is NULL, or replaces the grid's operator. */
 rapel_status rapel_compile_separable(rapel_plan *plan, const rapel_grid *grid,

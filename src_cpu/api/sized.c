@@ -7,10 +7,10 @@
     _Static_assert(offsetof(type, field) + sizeof((type){0}.field) == sizeof(type),                \
                    #type " must not end in padding")
 ENDS_WITH(rapel_axis, robin);
-ENDS_WITH(rapel_problem, wall_points);
+ENDS_WITH(rapel_problem, level_set);
 ENDS_WITH(rapel_block_system, cyclic);
-ENDS_WITH(rapel_options, reserved);
-ENDS_WITH(rapel_solve_args, residuals);
+ENDS_WITH(rapel_options, expected_solves);
+ENDS_WITH(rapel_solve_args, level_set_data);
 
 rapel_status rapel_read_struct(void *to, size_t size, const void *from, size_t caller_size,
                                const char *name) {

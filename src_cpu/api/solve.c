@@ -13,15 +13,10 @@ typedef struct {
     rapel_array_id written; /* RAPEL_ARRAY_COUNT: neither */
 } operands;
 
-static const rapel_separable *inspector_of(const rapel_plan *plan) {
-    return rapel_plan_is_staged(plan) ? &plan->host_inspector : &plan->separable;
-}
-
 static rapel_status check_pointers(const rapel_plan *plan, const rapel_call *call) {
-    RAPEL_TRY(rapel_check_pointer(plan, call->arrays.array[RAPEL_ARRAY_F], "f"));
-    RAPEL_TRY(rapel_check_pointer(plan, call->arrays.array[RAPEL_ARRAY_U], "u"));
     RAPEL_TRY(rapel_check_pointer(plan, call->arrays.offset, "offset"));
     RAPEL_TRY(rapel_check_pointer(plan, call->guess, "guess"));
+    RAPEL_TRY(rapel_check_pointer(plan, call->level_set_data, "level_set_data"));
     for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
         RAPEL_TRY(rapel_check_pointer(plan, call->arrays.boundary[data], rapel_side_name(data)));
     /* An allocation of no bytes lies nowhere. */
@@ -32,11 +27,15 @@ static rapel_status check_pointers(const rapel_plan *plan, const rapel_call *cal
                                                   "workspace", true);
 }
 
-static rapel_status read_call(const rapel_plan *plan, const operands *given, rapel_call *call) {
+rapel_status rapel_read_args(const rapel_plan *plan, const rapel_solve_args *given, size_t size,
+                             bool solves, rapel_call *call) {
     rapel_solve_args args;
-    RAPEL_TRY(rapel_read_struct(&args, sizeof args, given->args, given->args_size, "args"));
-    *call = (rapel_call){.arrays.array = {(void *)given->f, (void *)given->u},
-                         .arrays.offset = given->written == RAPEL_ARRAY_U ? args.offset : NULL,
+    RAPEL_TRY(rapel_read_struct(&args, sizeof args, given, size, "args"));
+    if (args.level_set_data && !(plan->region && rapel_region_has_fixed_level_set(plan->region)))
+        return RAPEL_FAIL(RAPEL_ERROR_ARGUMENT,
+                          "level_set_data: is only for a level set whose mask_kind is RAPEL_FIXED");
+    *call = (rapel_call){.arrays.offset = solves ? args.offset : NULL,
+                         .level_set_data = args.level_set_data,
                          .stream = args.stream,
                          .workspace = plan->options.callers_workspace ? args.workspace : NULL,
                          .guess = args.guess,
@@ -55,13 +54,23 @@ static rapel_status read_call(const rapel_plan *plan, const operands *given, rap
                               "%s: RAPEL_SPECTRAL takes only zero data; pass NULL",
                               rapel_side_name(data));
     }
-    RAPEL_TRY(check_pointers(plan, call));
-    return rapel_check_arrays(&plan->grid, plan->options.precision, &call->arrays, given->written);
+    return check_pointers(plan, call);
+}
+
+static rapel_status read_call(const rapel_plan *plan, const operands *given, rapel_call *call) {
+    const rapel_status status =
+        rapel_read_args(plan, given->args, given->args_size, given->written == RAPEL_ARRAY_U, call);
+    call->arrays.array[RAPEL_ARRAY_F] = (void *)given->f;
+    call->arrays.array[RAPEL_ARRAY_U] = (void *)given->u;
+    if (status != RAPEL_OK || plan->holds_nothing) return status;
+    RAPEL_TRY(rapel_check_pointer(plan, given->f, "f"));
+    RAPEL_TRY(rapel_check_pointer(plan, given->u, "u"));
+    return rapel_check_arrays(&plan->grid, plan->options.precision, call, given->written);
 }
 
 static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int64_t member) {
     const rapel_grid *grid = &plan->grid;
-    const rapel_separable *inspector = inspector_of(plan);
+    const rapel_separable *inspector = rapel_inspector_of(plan);
     const rapel_axis_order order = rapel_grid_memory_order(grid);
     rapel_view view = rapel_grid_view(grid, RAPEL_ARRAY_F, order);
     view.origin += member * grid->batch_stride[RAPEL_ARRAY_F];
@@ -78,25 +87,35 @@ static rapel_status check_finite_f(rapel_plan *plan, const rapel_call *call, int
                       at[0], at[1], at[2], member);
 }
 
+static rapel_status check_packed(const rapel_plan *plan, const rapel_call *call, const void *values,
+                                 int64_t count, const char *name) {
+    const rapel_separable *inspector = rapel_inspector_of(plan);
+    const rapel_view view = {.n = {count, 1, 1}, .stride = {1}};
+    int64_t found = -1;
+    if (values)
+        RAPEL_TRY(
+            inspector->backend->find_not_finite(inspector->program, &view, values, call, &found));
+    if (found < 0) return RAPEL_OK;
+    return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "%s: NaN or infinity at index %" PRId64, name, found);
+}
+
+rapel_status rapel_check_finite_data(const rapel_plan *plan, const rapel_call *call) {
+    const rapel_grid *grid = &plan->grid;
+    for (int data = 0; data < RAPEL_SIDE_COUNT; data++)
+        RAPEL_TRY(check_packed(plan, call, call->arrays.boundary[data],
+                               rapel_grid_side_points(grid, data / 2) * grid->batch,
+                               rapel_side_name(data)));
+    return check_packed(plan, call, call->level_set_data, rapel_grid_points(grid) * grid->batch,
+                        "level_set_data");
+}
+
 static rapel_status check_finite(rapel_plan *plan, const rapel_call *call) {
     const rapel_grid *grid = &plan->grid;
-    const rapel_separable *inspector = inspector_of(plan);
     /* A region knows which points of f are read, and checks them itself. */
     for (int64_t member = 0; member < grid->batch && rapel_grid_unknowns(grid) > 0 && !plan->region;
          member++)
         RAPEL_TRY(check_finite_f(plan, call, member));
-    for (int data = 0; data < RAPEL_SIDE_COUNT; data++) {
-        if (!call->arrays.boundary[data]) continue;
-        const rapel_view view = {.n = {rapel_grid_side_points(grid, data / 2) * grid->batch, 1, 1},
-                                 .stride = {1}};
-        int64_t found = -1;
-        RAPEL_TRY(inspector->backend->find_not_finite(inspector->program, &view,
-                                                      call->arrays.boundary[data], call, &found));
-        if (found >= 0)
-            return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "%s: NaN or infinity at index %" PRId64,
-                              rapel_side_name(data), found);
-    }
-    return RAPEL_OK;
+    return rapel_check_finite_data(plan, call);
 }
 
 typedef rapel_status (*operation)(rapel_plan *plan, const rapel_call *call, double *norms);
@@ -119,14 +138,14 @@ static rapel_status run_solve(rapel_plan *plan, const rapel_call *call, double *
 static rapel_status run_apply(rapel_plan *plan, const rapel_call *call, double *norms) {
     (void)norms;
     if (plan->region) return rapel_region_apply(plan->region, call);
-    const rapel_separable *inspector = inspector_of(plan);
+    const rapel_separable *inspector = rapel_inspector_of(plan);
     const rapel_walls walls = rapel_grid_walls(&plan->grid, RAPEL_ARRAY_F);
     return inspector->backend->apply(inspector->program, plan->grid.lambda, &walls, call);
 }
 
 static rapel_status measure_member(const rapel_plan *plan, const rapel_call *call, int64_t member,
                                    double *norm) {
-    const rapel_separable *inspector = inspector_of(plan);
+    const rapel_separable *inspector = rapel_inspector_of(plan);
     rapel_residual_scale scale = {0, 1};
     rapel_residual_sums sums;
     RAPEL_TRY(inspector->backend->measure(inspector->program, plan->grid.lambda, call, member,
@@ -148,6 +167,15 @@ static rapel_status run_residual(rapel_plan *plan, const rapel_call *call, doubl
     return RAPEL_OK;
 }
 
+rapel_status rapel_run_solve(rapel_plan *plan, rapel_call *call) {
+    for (int64_t member = 0; member < plan->grid.batch && (call->iterations || call->residuals);
+         member++) {
+        if (call->iterations) call->iterations[member] = 0;
+        if (call->residuals) call->residuals[member] = 0;
+    }
+    return perform(plan, run_solve, call, NULL);
+}
+
 static rapel_status solve(rapel_plan *plan, const operands *given) {
     rapel_call call = {0};
     rapel_status status = read_call(plan, given, &call);
@@ -155,12 +183,7 @@ static rapel_status solve(rapel_plan *plan, const operands *given) {
         status = check_finite(plan, &call);
     if (plan->collective) return plan->collective->solve(plan->distribution, &call, status);
     RAPEL_TRY(status);
-    for (int64_t member = 0; member < plan->grid.batch && (call.iterations || call.residuals);
-         member++) {
-        if (call.iterations) call.iterations[member] = 0;
-        if (call.residuals) call.residuals[member] = 0;
-    }
-    return perform(plan, run_solve, &call, NULL);
+    return rapel_run_solve(plan, &call);
 }
 
 static rapel_status require_operator(const rapel_plan *plan) {

@@ -46,7 +46,8 @@ static void add_large(case_list *list, rapel_method method, int64_t side) {
 #define ON_CHIP .method = RAPEL_FOURIER, .transform_engine = RAPEL_ON_CHIP
 #define CUSPARSE .tridiagonal_solver = RAPEL_CUSPARSE
 #define DIRECTLY .approach = RAPEL_CAPACITANCE
-#define ITERATING .approach = RAPEL_CONJUGATE_GRADIENTS
+#define ITERATING .preconditioner = RAPEL_FAST_SOLVER
+#define MULTIGRID .preconditioner = RAPEL_MULTIGRID
 
 static const check_case on_any_backend[] = {
     {METHODS, "DN", {1000}},
@@ -78,6 +79,11 @@ static const check_case on_any_backend[] = {
     {REGIONS, "DD PP", {24, 24}, -1e-9, WITH_POCKET, {ITERATING}},
     {REGIONS, .options = {ITERATING}, .formula = MASKED_DISC},
     {REGIONS, .options = {ITERATING}, .formula = PINNED_DISC},
+    {REGIONS, "NN PP NN", {21, 18, 17}, 0, WITH_K | WITH_SOLID_MASK, {MULTIGRID}},
+    {REGIONS, "PP dn", {33, 30}, 0, WITH_DATA | WITH_C | WITH_STIFF_C, {MULTIGRID, .batch = 2}},
+    {REGIONS, "DN NN", {24, 20}, 0, WITH_K | WITH_SOLID_MASK | WITH_FACES},
+    {PROJECTIONS, "PP DN NN", {20, 18, 16}, 0, WITH_VELOCITY | WITH_GHOSTS, {.batch = 2}},
+    {PROJECTIONS, "NN NN", {24, 20}, 0, WITH_VELOCITY | WITH_K | WITH_SOLID_MASK},
     {OPERATORS, "DN PP", {40, 30}, -0.5, .options = {.check_finite = 1}},
     {OPERATORS, "DD NN", {24, 20}, 0, WITH_SOLID_MASK | WITH_K, {.check_finite = 1}},
     {RANKS}};

@@ -12,17 +12,18 @@ typedef enum {
     SCHEMES,
     REGIONS,
     OPERATORS,
+    PROJECTIONS,
     RANKS,
     GROUP_COUNT
 } case_group;
 
 /* These continue the features of known.h. */
 enum {
-    WITH_GHOSTS = 1 << 8,
-    IN_PLACE = 1 << 9,
-    CAPTURED = 1 << 10,
-    FROM_HOST = 1 << 11,
-    NEEDS_LAPACK = 1 << 12
+    WITH_GHOSTS = 1 << 12,
+    IN_PLACE = 1 << 13,
+    CAPTURED = 1 << 14,
+    FROM_HOST = 1 << 15,
+    NEEDS_LAPACK = 1 << 16
 };
 
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order in which cases are read

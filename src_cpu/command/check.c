@@ -7,9 +7,9 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const group_names[GROUP_COUNT] = {"boundaries", "methods",   "engines",
-                                                     "layouts",    "streams",   "schemes",
-                                                     "regions",    "operators", "ranks"};
+static const char *const group_names[GROUP_COUNT] = {
+    "boundaries", "methods", "engines",   "layouts",     "streams",
+    "schemes",    "regions", "operators", "projections", "ranks"};
 
 enum { COLUMNS = 4, LISTED_FAILURES = 12 }; /* a column for each back end and precision */
 
@@ -50,6 +50,7 @@ static rapel_status solve_and_compare(const check_case *one, job *work, double *
     const int mode = one->features & CAPTURED ? IN_GRAPH : 0;
     if (work->info.on_chip_failed)
         return RAPEL_FAIL(RAPEL_ERROR_DEVICE, "the on-chip engine failed its trial while planning");
+    if (one->group == PROJECTIONS) return find_projection_error(work, error);
     RAPEL_TRY(prepare_solves(work, mode));
     for (int time = 0; time < (mode == IN_GRAPH ? 2 : 1); time++)
         RAPEL_TRY(enqueue_solve(work, mode));

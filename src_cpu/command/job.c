@@ -119,6 +119,11 @@ static rapel_status give_arrays(job *work) {
     }
     RAPEL_TRY(give_packed(work, known->k, known->points, 1, &work->k));
     RAPEL_TRY(give_packed(work, known->c, known->points, 1, &work->c));
+    for (int axis = 0; axis < known->problem.dims; axis++) {
+        const int64_t count = face_count(known, axis);
+        RAPEL_TRY(give_packed(work, known->k_faces[axis], count, 1, &work->k_faces[axis]));
+        RAPEL_TRY(give_packed(work, known->velocity[axis], count, batch, &work->velocity[axis]));
+    }
     return fill_grid(work, known->f, &work->f);
 }
 
@@ -134,6 +139,7 @@ rapel_status begin_job(job *work, const machine *here) {
     rapel_problem problem = work->known->problem;
     problem.k = pointer_to(&work->k);
     problem.c = pointer_to(&work->c);
+    for (int axis = 0; axis < 3; axis++) problem.k_faces[axis] = pointer_to(&work->k_faces[axis]);
     const double start = seconds_now();
     RAPEL_TRY(rapel_plan_create(&work->plan, &problem, &work->options));
     work->planning_seconds = seconds_now() - start;
@@ -148,6 +154,10 @@ void end_job(job *work) {
     release(work, &work->k);
     release(work, &work->c);
     for (int side = 0; side < 6; side++) release(work, &work->data[side / 2][side % 2]);
+    for (int axis = 0; axis < 3; axis++) {
+        release(work, &work->k_faces[axis]);
+        release(work, &work->velocity[axis]);
+    }
     if (work->tools) work->tools->close(work->session);
 }
 
@@ -253,4 +263,36 @@ rapel_status find_operator_error(job *work, double *error) {
     RAPEL_TRY(rapel_residual(work->plan, f, u, &work->args, &norm));
     *error = worse(*error, fabs(norm - 0.5));
     return RAPEL_OK;
+}
+
+/* From `share` times the known velocity. */
+static rapel_status compare_velocity(const job *work, double share, double *error) {
+    for (int axis = 0; axis < work->known->problem.dims; axis++) {
+        const int64_t count = face_count(work->known, axis);
+        RAPEL_TRY(move(work, &work->velocity[axis], RAPEL_DOWNLOAD));
+        for (int64_t i = 0; i < count * work->options.batch; i++) {
+            const double got =
+                rapel_real_get(work->velocity[axis].host, i, work->options.precision);
+            *error = worse(*error, fabs(got / factor_of(i / count) -
+                                        share * work->known->velocity[axis][i % count]));
+        }
+    }
+    return RAPEL_OK;
+}
+
+/* The velocity is all gradient, so its divergence is f, phi is u, and nothing is left of it. */
+rapel_status find_projection_error(job *work, double *error) {
+    void *u = pointer_to(&work->u);
+    rapel_vector_field v = {{0}};
+    for (int axis = 0; axis < 3; axis++) v.component[axis] = pointer_to(&work->velocity[axis]);
+    RAPEL_TRY(prepare_solves(work, 0));
+    RAPEL_TRY(rapel_divergence(work->plan, &v, u, &work->args));
+    RAPEL_TRY(move(work, &work->u, RAPEL_DOWNLOAD));
+    const double of_divergence = compare_grid(work, &work->u, work->known->f, 0);
+    RAPEL_TRY(rapel_project(work->plan, &v, &v, u, &work->args));
+    RAPEL_TRY(find_error(work, 0, error));
+    *error = worse(*error, of_divergence);
+    RAPEL_TRY(compare_velocity(work, 0, error));
+    RAPEL_TRY(rapel_gradient(work->plan, u, &v, RAPEL_FLUX, &work->args));
+    return compare_velocity(work, 1, error);
 }

@@ -18,7 +18,7 @@ typedef struct {
     const rapel_device_tools *tools; /* NULL unless the arrays are on a device */
     rapel_device_session *session;
     rapel_solve_args args;
-    buffer f, u, offset, data[3][2], k, c;
+    buffer f, u, offset, data[3][2], k, c, k_faces[3], velocity[3];
     rapel_plan *plan;
     rapel_plan_info info;
     double planning_seconds;
@@ -42,6 +42,9 @@ double allowed_error(const job *work);
 
 /* The same for rapel_apply, rapel_residual and check_finite. It overwrites u and f. */
 rapel_status find_operator_error(job *work, double *error);
+
+/* The same for the divergence, the projection and the gradient of a known velocity. */
+rapel_status find_projection_error(job *work, double *error);
 
 void *pointer_to(const buffer *array);
 double seconds_now(void);

@@ -12,7 +12,10 @@ enum {
     WITH_SOLID_MASK = 1 << 3,
     WITH_POCKET = 1 << 4, /* a solid mask, hollow and without sources inside */
     WITH_K = 1 << 5,
-    WITH_C = 1 << 6
+    WITH_C = 1 << 6,
+    WITH_STIFF_C = 1 << 7, /* which holds a disc so firmly that multigrid needs double */
+    WITH_FACES = 1 << 8,   /* k is given there, and is zero in place of a solid mask */
+    WITH_VELOCITY = 1 << 9
 };
 
 /* Packed, in double, for one batch member. The arrays are its own, and NULL if it has none. */
@@ -20,6 +23,7 @@ typedef struct {
     rapel_problem problem;
     int64_t points;
     double *u, *f, *data[3][2], *k, *c, *axis_k;
+    double *k_faces[3], *velocity[3]; /* the latter is k times the gradient of u */
     uint8_t *mask;
     double offset;
     double amplification; /* of rounding errors, beyond that of a well-conditioned problem */
@@ -55,5 +59,6 @@ rapel_status allocate_values(int64_t count, size_t size, void *values);
 void free_known(known_problem *known);
 
 void locate(const rapel_problem *problem, int64_t point, int64_t at[3]);
+int64_t face_count(const known_problem *known, int axis);
 int64_t side_points(const known_problem *known, int axis);
 int64_t place_on_side(const rapel_problem *problem, int axis, const int64_t at[3]);

@@ -35,6 +35,10 @@ void free_known(known_problem *known) {
     void *const arrays[] = {known->u, known->f, known->k, known->c, known->axis_k, known->mask};
     for (int i = 0; i < COUNT(arrays); i++) free(arrays[i]);
     for (int side = 0; side < 6; side++) free(known->data[side / 2][side % 2]);
+    for (int axis = 0; axis < 3; axis++) {
+        free(known->k_faces[axis]);
+        free(known->velocity[axis]);
+    }
     *known = (known_problem){0};
 }
 
@@ -49,6 +53,14 @@ int64_t place_on_side(const rapel_problem *problem, int axis, const int64_t at[3
     for (int other = problem->dims - 1; other >= 0; other--)
         if (other != axis) place = place * problem->axis[other].n + at[other];
     return place;
+}
+
+static int64_t faces_along(const rapel_axis *axis) {
+    return axis->n + (axis->boundary[0] != RAPEL_PERIODIC);
+}
+
+int64_t face_count(const known_problem *known, int axis) {
+    return side_points(known, axis) * faces_along(&known->problem.axis[axis]);
 }
 
 static bool has_end_nodes(const rapel_axis *axis) {
@@ -164,6 +176,7 @@ static rapel_status describe_region(known_problem *known, int features) {
         /* It is constant near the walls, so that its value on them is beyond doubt. */
         if (known->k) known->k[point] = 1 + rint(64 * fmin(radius, 0.4)) / 16;
         if (known->c) known->c[point] = -rint(64 * radius) / 256;
+        if (known->c && features & WITH_STIFF_C && radius < 0.2) known->c[point] = -0x1p54;
     }
     return RAPEL_OK;
 }
@@ -212,24 +225,61 @@ static double across_wall(const rapel_axis *axis, int side, double data, double 
     return kind == RAPEL_NEUMANN ? data : (data - u) * (kind == RAPEL_DIRICHLET ? 2 : 1 / 1.5);
 }
 
-static double flux_into(const known_problem *known, int64_t point, const int64_t at[3], int axis,
-                        int side) {
+/* Returns the outward difference of u across one face of a point, and gives that face's k. */
+static double look_across(const known_problem *known, int64_t point, const int64_t at[3], int axis,
+                          int side, double *k) {
     const rapel_axis *along = &known->problem.axis[axis];
     const double *u = known->u;
     int64_t step = side == 0 ? -1 : 1;
     for (int faster = 0; faster < axis; faster++) step *= known->problem.axis[faster].n;
-    double k = known->k ? known->k[point] : 1;
-    if (along->k) k = along->k[at[axis] + side];
+    *k = along->k ? along->k[at[axis] + side] : known->k ? known->k[point] : 1;
+    if (is_solid(known, point)) *k = 0;
     const bool at_end = is_on(along, side, at[axis]);
     if (at_end && along->boundary[side] != RAPEL_PERIODIC) {
         const double *data = known->data[axis][side];
-        return k * across_wall(along, side,
-                               data ? data[place_on_side(&known->problem, axis, at)] : 0, u[point],
-                               along->n > 1 ? u[point - step] : 0);
+        return across_wall(along, side, data ? data[place_on_side(&known->problem, axis, at)] : 0,
+                           u[point], along->n > 1 ? u[point - step] : 0);
     }
     const int64_t other = point + (at_end ? (1 - along->n) * step : step);
-    if (known->k && is_open(known, other)) k = 2 * k * known->k[other] / (k + known->k[other]);
-    return is_solid(known, other) ? 0 : k * (u[other] - u[point]);
+    if (known->k && is_open(known, other)) *k = 2 * *k * known->k[other] / (*k + known->k[other]);
+    if (is_solid(known, other)) *k = 0;
+    return u[other] - u[point];
+}
+
+static double flux_into(const known_problem *known, int64_t point, const int64_t at[3], int axis,
+                        int side) {
+    double k = 0;
+    const double difference = look_across(known, point, at, axis, side, &k);
+    return k * difference;
+}
+
+static rapel_status describe_faces(known_problem *known, int features) {
+    const rapel_problem *box = &known->problem;
+    for (int axis = 0; axis < box->dims; axis++) {
+        if (features & WITH_FACES)
+            RAPEL_TRY(
+                allocate_values(face_count(known, axis), sizeof(double), &known->k_faces[axis]));
+        if (features & WITH_VELOCITY)
+            RAPEL_TRY(
+                allocate_values(face_count(known, axis), sizeof(double), &known->velocity[axis]));
+        rapel_problem faces = *box;
+        faces.axis[axis].n = faces_along(&box->axis[axis]);
+        for (int64_t face = 0, at[3]; face < face_count(known, axis); face++) {
+            double k = 0;
+            locate(&faces, face, at);
+            const int side = at[axis] == box->axis[axis].n;
+            at[axis] -= side;
+            const int64_t point = at[0] + box->axis[0].n * (at[1] + box->axis[1].n * at[2]);
+            const double outward = look_across(known, point, at, axis, side, &k);
+            if (known->k_faces[axis]) known->k_faces[axis][face] = k;
+            if (known->velocity[axis]) known->velocity[axis][face] = (2 * side - 1) * k * outward;
+        }
+    }
+    if (!(features & WITH_FACES)) return RAPEL_OK;
+    free(known->k);
+    known->k = NULL;
+    known->problem.mask = NULL;
+    return RAPEL_OK;
 }
 
 static void apply_scheme(known_problem *known, bool singular) {
@@ -277,9 +327,9 @@ rapel_status manufacture(const rapel_problem *box, int features, known_problem *
     known->amplification = 1 + (fmax(box->lambda, 0) + smooth_eigenvalue / spread) / gap;
     const double noise = fmin(0.125, 2 * spread / known->condition);
     const bool singular = is_singular(box, features);
-    known->offset = singular ? noise : 0;
+    known->offset = singular && !(features & WITH_VELOCITY) ? noise : 0;
     choose_u(known, features, noise, modes);
     free(modes[0]);
     apply_scheme(known, singular);
-    return RAPEL_OK;
+    return features & (WITH_FACES | WITH_VELOCITY) ? describe_faces(known, features) : RAPEL_OK;
 }

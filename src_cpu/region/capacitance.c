@@ -1,6 +1,7 @@
 /* A fixed point's condition is that u has its value. Next to a solid, the charge must be the flux
  * that the box lets through the solid's faces. That takes one unknown for each point, where the
- * symmetric form takes one for each face, and leaves the inside of a solid a regular problem.
+ * symmetric form takes one for each face, and leaves the inside of a solid a regular problem. A
+ * point that a level set cuts has its own equation for a condition.
  *
  * The inverse is formed, because a product with it runs in parallel on every back end. */
 #include "region/capacitance.h"
@@ -20,7 +21,7 @@ typedef struct {
 
 bool rapel_capacitance_is_feasible(const rapel_outline *outline, const rapel_grid *box) {
     const double order = (double)outline->border_points;
-    return RAPEL_HAS_LAPACK && order <= 5000 && !outline->poles.any_cut &&
+    return RAPEL_HAS_LAPACK && order <= 5000 && !outline->poles.any_cut && !outline->closed &&
            (rapel_green_has_images(box) || order * (double)rapel_grid_points(box) <= 3e9);
 }
 
@@ -30,9 +31,15 @@ bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box)
            order * order <= 200 * (double)rapel_grid_points(box) + 1e5;
 }
 
+/* Measured with OpenBLAS. The probes take about ten solves, of two boxes each. */
+double rapel_capacitance_nanoseconds(const rapel_outline *outline, const rapel_grid *box) {
+    const double order = (double)outline->border_points;
+    const double boxes = 20 + (rapel_green_has_images(box) ? 0 : order);
+    return order * order * (order / 10 + 20) + 4 * boxes * (double)rapel_grid_points(box);
+}
+
 int64_t rapel_most_terms(const rapel_outline *outline) {
-    return outline->border_points * (outline->mask_kind == RAPEL_SOLID ? 2 + RAPEL_SIDE_COUNT : 1) +
-           1;
+    return outline->border_points * (rapel_border_is_fixed(outline) ? 1 : 2 + RAPEL_SIDE_COUNT) + 1;
 }
 
 /* A floating part leaks in proportion to u at one point, which holds that at zero. The leak
@@ -43,30 +50,43 @@ typedef struct {
     int64_t sharers; /* zero if the part does not float */
 } ground;
 
-/* Charges are in units of the diagonal, so that the entries are near one. */
+/* Charges are in units of the box's diagonal, and conditions in units of their own, so that the
+ * entries are near one. */
 static void add_condition(const builder *b, const rapel_point *point, int64_t row, ground held) {
     const rapel_domain *domain = &b->outline->domain;
-    rapel_weighted_point *own = &b->matrix->terms[b->matrix->starts[row]];
+    rapel_capacitance *matrix = b->matrix;
+    const double volume = rapel_point_volume(domain, point);
+    const bool is_fixed = rapel_border_is_fixed(b->outline);
+    rapel_weighted_point *own = &matrix->terms[matrix->starts[row]];
     rapel_weighted_point *next = own + 1;
-    const bool solid = b->outline->mask_kind == RAPEL_SOLID;
+    const rapel_domain_row equation = rapel_domain_row_at(domain, point, true);
+    const double open = volume * rapel_open_fraction(domain, point->number);
+    const double sink = domain->cuts ? equation.excess - b->box->lambda * open : 0;
     double links = 0;
-    *own = (rapel_weighted_point){point->number, !solid};
+    double unit = fabs(sink);
+    *own = (rapel_weighted_point){point->number, is_fixed ? 1 : sink};
     for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
         const rapel_link face = rapel_link_at(domain, point, side / 2, side % 2);
+        const double weight = domain->cuts ? equation.conductance[side / 2][side % 2]
+                              : face.kind == RAPEL_POINT_SOLID ? face.link
+                                                               : 0;
         links += face.link;
-        if (face.kind != RAPEL_POINT_SOLID) continue;
-        *next++ = (rapel_weighted_point){face.beyond.number, -face.link};
-        own->weight += face.link;
+        unit += domain->cuts ? weight : face.link;
+        if (weight == 0) continue;
+        *next++ = (rapel_weighted_point){face.beyond.number, -weight};
+        own->weight += weight;
     }
-    if (solid && held.sharers > 0)
-        *next++ = (rapel_weighted_point){held.point, -links / (double)held.sharers};
-    for (rapel_weighted_point *term = own; term < next && solid; term++) term->weight /= links;
-    b->matrix->charges[row] = (rapel_weighted_point){
-        point->number, links / rapel_point_volume(domain, point) + fabs(b->box->lambda)};
-    b->matrix->starts[row + 1] = next - b->matrix->terms;
-    if (solid)
-        b->entries[row * b->matrix->order + row] = b->matrix->own_weights[row] =
-            b->matrix->charges[row].weight * rapel_point_volume(domain, point) / links;
+    if (unit == 0) unit = links;
+    if (!is_fixed && held.sharers > 0)
+        *next++ = (rapel_weighted_point){held.point, -unit / (double)held.sharers};
+    for (rapel_weighted_point *term = own; term < next && !is_fixed; term++) term->weight /= unit;
+    matrix->charges[row] =
+        (rapel_weighted_point){point->number, links / volume + fabs(b->box->lambda)};
+    matrix->starts[row + 1] = next - matrix->terms;
+    matrix->rhs_weights[row] = -volume / unit;
+    if (!is_fixed && !domain->cuts)
+        b->entries[row * matrix->order + row] = matrix->own_weights[row] =
+            matrix->charges[row].weight * volume / unit;
 }
 
 static rapel_status list_conditions(const builder *b, const double *floating) {
@@ -92,8 +112,7 @@ static rapel_status list_conditions(const builder *b, const double *floating) {
     for (int64_t i = 0; i < row; i++)
         add_condition(b, &border[i].point, i, grounds[border[i].part]);
     if (row == b->matrix->order) return RAPEL_OK;
-    b->matrix->terms[b->matrix->starts[row]] =
-        (rapel_weighted_point){rapel_domain_points(&outline->domain), 1};
+    b->matrix->terms[b->matrix->starts[row]] = (rapel_weighted_point){-1, 1};
     b->matrix->starts[row + 1] = b->matrix->starts[row] + 1;
     return RAPEL_OK;
 }
@@ -153,8 +172,8 @@ static double equilibrate(const builder *b) {
         double most = DBL_MIN;
         double sum = 0;
         for (int64_t i = 0; i < order; i++) most = fmax(most, fabs(entries[i]));
-        /* A solid's row is already near one, unless it has cancelled. */
-        if (b->outline->mask_kind == RAPEL_SOLID && row < b->outline->border_points) most = 1;
+        /* Any other row of the border is already near one, unless it has cancelled. */
+        if (!rapel_border_is_fixed(b->outline) && row < b->outline->border_points) most = 1;
         b->row_scales[row] = 1 / most;
         for (int64_t i = 0; i < order; i++) sum += fabs(entries[i] /= most);
         norm = fmax(norm, sum);
@@ -206,6 +225,7 @@ rapel_status rapel_invert_capacitance(const rapel_outline *outline, const rapel_
     matrix->order = order;
     RAPEL_NEW(matrix->charges, scratch, order);
     RAPEL_NEW(matrix->own_weights, scratch, order);
+    RAPEL_NEW(matrix->rhs_weights, scratch, order);
     RAPEL_NEW(matrix->starts, scratch, order + 1);
     RAPEL_NEW(matrix->terms, scratch, rapel_most_terms(outline));
     RAPEL_NEW(matrix->inverse, scratch, order * order);

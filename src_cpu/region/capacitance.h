@@ -10,14 +10,14 @@
 
 typedef struct {
     /* Of the border, and in a singular box one more: a constant that is added to u, so that the
-     * right-hand side can be made compatible. Its condition reads the box's offset, after the last
-     * point. */
+     * right-hand side can be made compatible. Its condition reads the box's offset. */
     int64_t order;
     rapel_weighted_point *charges;
     int64_t *starts; /* of each condition's terms */
     rapel_weighted_point *terms;
     int64_t term_count;
     double *own_weights; /* of each charge in its own condition */
+    double *rhs_weights; /* of a cut point's right-hand side in its condition */
     double *inverse;     /* by rows */
 } rapel_capacitance;
 
@@ -26,6 +26,9 @@ bool rapel_capacitance_is_feasible(const rapel_outline *outline, const rapel_gri
 
 /* And whether it should also cost less than an iteration that converges well. */
 bool rapel_capacitance_pays(const rapel_outline *outline, const rapel_grid *box);
+
+/* About what planning it takes on one core. */
+double rapel_capacitance_nanoseconds(const rapel_outline *outline, const rapel_grid *box);
 
 /* The most terms that the conditions can have. */
 int64_t rapel_most_terms(const rapel_outline *outline);

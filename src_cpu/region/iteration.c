@@ -3,243 +3,202 @@
  *     z = M r,    rho = r.z,    p = z + (rho / previous rho) p,    alpha = rho / p.Ap,
  *     x += alpha p,    r -= alpha Ap.
  *
- * M is the separable solver between two diagonal scalings, and products are weighted by volume.
+ * M is a cycle of multigrid, or the separable solver between two diagonal scalings. Products are
+ * weighted by volume.
  *
- * The r of the recurrence keeps falling when rounding has stopped the true residual. So it only
- * ends a cycle; the true residual is then formed, and decides whether another cycle is needed.
- *
- * A small residual does not bound the error where rows differ in scale. z does, once it is divided
- * by the least eigenvalue of M A. Unless the caller names a tolerance, a cycle runs until that
- * bound is down to rounding, and the answer is accepted when a further cycle hardly changes it. */
+ * The scalars, and the decision when to stop, stay in the back end: see passes/decisions.h. The
+ * host enqueues several steps for a whole group, each pass leaves out the members that it does not
+ * concern, and only then does the host look at how they stand. */
 #include "region/state.h"
 
-typedef enum { REACHED_GOAL, RAN_OUT, BROKE_DOWN, DIVERGED } ending;
+/* Between two looks at the states. Steps that no member needs cost only their launches. */
+enum { FEWEST_STEPS = 4, FIRST_STEPS = 8, MOST_STEPS = 24 };
 
 typedef struct {
     rapel_region *region;
     const rapel_member *member;
     void *solution;
-    rapel_iteration_goal *goal;
-    double unit;     /* of the norms */
-    double raw;      /* the right-hand side's, before any mean is taken off */
-    double norm;     /* of the residual */
-    double target;   /* for that norm */
-    bool is_noise;   /* the true residual is no more than what rounding the solution may leave */
-    double accuracy; /* the relative error that is wanted; zero: only the residual counts */
-    double least_eigenvalue; /* of M A: the least of a guess and the Rayleigh quotients so far */
-
-    /* Of the latest cycle. */
-    double gain;        /* of its vectors, a power of two that keeps them in range */
-    double moved, size; /* bounds on the change in the solution, and on its largest value */
-    ending ended;
+    rapel_iteration_goal goal;
 } iteration;
 
-/* What one step of the recurrence hands to the next. */
-typedef struct {
-    double rho;
-    double length; /* of p, squared, in the norm of M's inverse */
-    double alpha;  /* of the step along p, which is not yet added to x */
-    double least_norm;
-} recurrence;
-
-static const rapel_strided zeros = {0};
-
-/* What the cycle's vectors are multiplied by in sums of products. */
-static double unit_of_cycle(const iteration *it) {
-    return it->unit / it->gain;
+/* The passes that follow are for the members that have one of these. */
+static bool concern(const iteration *it, unsigned activities) {
+    it->region->group.activities = activities;
+    return rapel_may_take_part(it->region);
 }
 
-static rapel_status precondition(const iteration *it, double *rho) {
+static rapel_status decide_from(const iteration *it, rapel_decision decision, int count,
+                                int shares) {
     rapel_region *region = it->region;
-    RAPEL_TRY(rapel_solve_box(region, it->member, zeros));
-    return rapel_total_open(
-        region,
-        RAPEL_OPERATION(dot, .x = region->response, .y = region->rhs, .unit = unit_of_cycle(it)),
-        rho, 1);
+    const rapel_operation op =
+        RAPEL_OPERATION(decide, .decision = decision, .sums = region->sums.totals, .shares = shares,
+                        .count = count, .goal = it->goal);
+    return rapel_run_pass(region,
+                          &(rapel_pass){op, .segments = 1, .items = 1, .group = region->group});
 }
 
-/* Also keeps count of how far the cycle has moved the solution. */
-static rapel_status check_accuracy(iteration *it, const recurrence *last, bool *reached) {
-    rapel_region *region = it->region;
-    double sizes[3];
-    if (it->accuracy == 0 || (it->norm > 0.9 * it->target && !it->is_noise)) {
-        it->moved = INFINITY;
-        return RAPEL_OK;
-    }
-    /* Before the first step there is no direction, and any finite vector stands in for it. */
-    const rapel_operation measure =
-        RAPEL_OPERATION(size_step, .z = region->response, .solution = it->solution,
-                        .direction = last->alpha == 0 ? it->solution : region->direction,
-                        .alpha = last->alpha / it->gain);
-    RAPEL_TRY(rapel_total_open(region, measure, sizes, 3));
-    it->moved += sizes[1];
-    it->size = sizes[2];
-    *reached = sizes[0] / it->gain <= it->accuracy * it->least_eigenvalue * it->size;
-    return RAPEL_OK;
+static rapel_status decide(const iteration *it, rapel_decision decision) {
+    return decide_from(it, decision, 0, 0);
 }
 
-/* Takes the previous step, forms the next p, and puts Ap into `response`. */
-static rapel_status turn(const iteration *it, double alpha, double beta, double *p_ap) {
-    rapel_region *region = it->region;
-    void *p = region->direction;
-    const rapel_operation first =
-        RAPEL_OPERATION(scale, .to = p, .from = region->response, .factor = 1);
-    const rapel_operation later =
-        RAPEL_OPERATION(turn, .solution = it->solution, .direction = p, .z = region->response,
-                        .alpha = alpha / it->gain, .beta = beta);
-    const rapel_product_args args = {
-        .product = region->response, .x = p, .unit = unit_of_cycle(it)};
-    const rapel_operation in_2d = {RAPEL_KIND(product_2d), .product_2d = args};
-    const rapel_operation in_3d = {RAPEL_KIND(product_3d), .product_3d = args};
-    RAPEL_TRY(rapel_run_open(region, alpha == 0 ? first : later));
-    RAPEL_TRY(rapel_join_poles(region, p));
-    RAPEL_TRY(rapel_balance(region, p, true));
-    RAPEL_TRY(rapel_total_open(region, region->callers->dims == 3 ? in_3d : in_2d, p_ap, 1));
-    return rapel_join_poles(region, region->response);
+/* From the first `count` sums of an operation over the spanning runs. */
+static rapel_status decide_after(const iteration *it, rapel_operation op, int count,
+                                 rapel_decision decision) {
+    const rapel_pass pass = rapel_pass_over(it->region, RAPEL_RUNS_SPANNING, op);
+    int shares = 0;
+    RAPEL_TRY(rapel_reduce(it->region, &pass, count, &shares));
+    return decide_from(it, decision, count, shares);
+}
+
+static rapel_status decide_on_norm(const iteration *it, rapel_decision decision) {
+    const double unit = decision == RAPEL_CHOOSE_UNIT ? 1 : 0;
+    return decide_after(
+        it, RAPEL_OPERATION(measure, .x = it->region->vectors.rhs, .unit = unit, .is_rhs = true), 3,
+        decision);
 }
 
 /* Rounding leaves a constant in each part's residual, which no step can remove. Left there, it
- * grows until the iteration diverges. */
-static rapel_status update_residual(iteration *it, double alpha) {
+ * grows until the iteration diverges, so each step ends by deflating it. */
+static rapel_status take_step(const iteration *it) {
     rapel_region *region = it->region;
-    double sums[2];
-    RAPEL_TRY(rapel_total_open(region,
-                               RAPEL_OPERATION(update, .residual = region->rhs,
-                                               .product = region->response, .alpha = alpha,
-                                               .unit = unit_of_cycle(it)),
-                               sums, 2));
-    it->norm = sqrt(sums[1]);
+    void *r = region->vectors.rhs;
+    void *p = region->vectors.direction;
+    void *z = region->vectors.response; /* and then Ap */
+    const rapel_operation product = {region->callers->dims == 3 ? RAPEL_KIND(product_3d)
+                                                                : RAPEL_KIND(product_2d),
+                                     .product_2d = {.product = z, .x = p}};
+    RAPEL_TRY(region->scheme.has_multigrid ? rapel_run_multigrid(region)
+                                           : rapel_solve_box(region, it->member, false));
+    if (it->goal.accuracy > 0 && concern(it, RAPEL_MEASURING))
+        RAPEL_TRY(decide_after(
+            it, RAPEL_OPERATION(size_step, .z = z, .direction = p, .solution = it->solution), 3,
+            RAPEL_CHECK_ERROR));
+    if (!concern(it, RAPEL_STEPPING)) return RAPEL_OK;
+    RAPEL_TRY(decide_after(it, RAPEL_OPERATION(dot, .x = z, .y = r), 1, RAPEL_TAKE_RHO));
+    RAPEL_TRY(rapel_run_spanning(
+        region, RAPEL_OPERATION(turn, .solution = it->solution, .direction = p, .z = z)));
+    RAPEL_TRY(rapel_join_poles(region, p));
+    RAPEL_TRY(rapel_balance(region, p, true));
+    RAPEL_TRY(decide_after(it, product, 1, RAPEL_TAKE_ALPHA));
+    RAPEL_TRY(rapel_join_poles(region, z));
+    RAPEL_TRY(decide_after(it, RAPEL_OPERATION(update, .residual = r, .product = z), 2,
+                           RAPEL_FINISH_STEP));
     return rapel_deflate(region, true);
 }
 
-/* An indefinite problem is not refused: it mostly converges too, and is reported if it does not. */
-static rapel_status advance(iteration *it, recurrence *last, bool *ends) {
-    double rho = 0;
-    double p_ap = 0;
-    it->ended = REACHED_GOAL;
-    *ends = it->accuracy == 0 && it->norm <= 0.9 * it->target;
-    if (*ends) return RAPEL_OK;
-    RAPEL_TRY(precondition(it, &rho));
-    RAPEL_TRY(check_accuracy(it, last, ends));
-    *ends = *ends || rho == 0;
-    if (*ends) return RAPEL_OK;
-    it->ended = RAN_OUT;
-    *ends = it->goal->iterations >= it->goal->limit;
-    if (*ends) return RAPEL_OK;
-
-    const double beta = last->alpha == 0 ? 0 : rho / last->rho;
-    RAPEL_TRY(turn(it, last->alpha, beta, &p_ap));
-    *last = (recurrence){.rho = rho,
-                         .length = rho + beta * beta * last->length,
-                         .alpha = rho / p_ap,
-                         .least_norm = fmin(last->least_norm, it->norm)};
-    it->ended = BROKE_DOWN;
-    *ends = !isnormal(last->alpha);
-    if (*ends) last->alpha = 0;
-    if (*ends) return RAPEL_OK;
-    it->least_eigenvalue = fmin(it->least_eigenvalue, fabs(p_ap / last->length));
-    RAPEL_TRY(update_residual(it, last->alpha));
-    it->goal->iterations++;
-    it->ended = DIVERGED;
-    /* The residual of a sound problem may grow for a while, but not along a null vector. */
-    const double epsilon = rapel_real_epsilon(it->region->domain.precision);
-    const double growth = it->least_eigenvalue < epsilon ? 1e3 : fmin(1e10, 1 / epsilon);
-    *ends = !(it->norm < growth * last->least_norm);
-    return RAPEL_OK;
-}
-
-/* Scales r so that it and z, which differ by the size of A, start equally far from one. */
-static double gain_for(const iteration *it) {
-    const rapel_region *region = it->region;
-    const double stiffness = rapel_lowest_mode(region) - region->scheme.box.lambda;
-    const double points = (double)region->lists[RAPEL_RUNS_OPEN].points;
-    const double exponent =
-        (log2(region->survey.k) + log2(stiffness) + log2(points)) / 2 + log2(it->unit / it->norm);
-    return scalbn(1, (int)fmax(-900, fmin(exponent, 900)));
-}
-
-/* Moves each part's constant from the residual to the solution. The second deflation takes off what
- * the first one's rounding left; if even that is all there is, nothing remains to be solved. */
-static rapel_status settle_constants(iteration *it) {
+/* From the true residual in `rhs`. Each part's constant first moves from there to the solution; a
+ * second deflation takes off what the first one's rounding left. */
+static rapel_status begin_cycle(const iteration *it) {
     rapel_region *region = it->region;
-    const double before = it->norm;
-    if (!rapel_region_floats(region) && !region->parts.any_loose) return RAPEL_OK;
+    if (!concern(it, RAPEL_STARTING)) return RAPEL_OK;
     RAPEL_TRY(rapel_balance(region, it->solution, false));
-    for (int time = 0; time < 1 + region->parts.any_loose; time++)
+    for (int time = 0; time < 1 + region->shape.parts.any_loose; time++)
         RAPEL_TRY(rapel_deflate(region, false));
-    RAPEL_TRY(rapel_norm(region, region->rhs, &it->unit, &it->norm));
-    const double epsilon = rapel_real_epsilon(region->domain.precision);
-    if (!(it->norm <= epsilon * fmax(before / 16, sqrt(epsilon) * it->raw))) return RAPEL_OK;
-    it->norm = 0;
-    return rapel_load_open(region, zeros, region->rhs);
-}
-
-/* From the true residual in `rhs`. */
-static rapel_status run_cycle(iteration *it) {
-    rapel_region *region = it->region;
-    RAPEL_TRY(settle_constants(it));
-    recurrence last = {.least_norm = it->norm};
-    it->gain = it->norm > 0 ? gain_for(it) : 1;
-    it->moved = 0;
-    RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(scale, .to = region->rhs, .from = region->rhs,
-                                                     .factor = it->gain)));
-    for (bool ends = false; !ends;) RAPEL_TRY(advance(it, &last, &ends));
-    if (last.alpha != 0)
-        RAPEL_TRY(rapel_run_open(region, RAPEL_OPERATION(step, .solution = it->solution,
-                                                         .direction = region->direction,
-                                                         .alpha = last.alpha / it->gain)));
-    it->gain = 1;
-    RAPEL_TRY(rapel_centre(region, it->solution));
-    return rapel_balance(region, it->solution, false);
-}
-
-/* The second centring takes off what the first one's rounding left of a large mean. */
-static rapel_status load(const iteration *it) {
-    RAPEL_TRY(rapel_load_solvable(it->region, it->member, false));
-    return rapel_centre(it->region, it->region->rhs);
+    RAPEL_TRY(rapel_region_floats(region) || region->shape.parts.any_loose
+                  ? decide_on_norm(it, RAPEL_BEGIN_SETTLED_CYCLE)
+                  : decide(it, RAPEL_BEGIN_CYCLE));
+    if (!concern(it, RAPEL_SCALING)) return RAPEL_OK;
+    return rapel_run_spanning(region, RAPEL_OPERATION(scale, .residual = region->vectors.rhs,
+                                                      .direction = region->vectors.direction));
 }
 
 /* From the right-hand side to the solution's true residual. */
-static rapel_status restart(iteration *it) {
-    const rapel_operation residual =
-        RAPEL_OPERATION(residual, .rhs = it->region->rhs, .x = it->solution, .unit = it->unit,
-                        .last_axis = it->region->callers->dims == 3 ? 2 : 1);
-    double squares[2];
-    RAPEL_TRY(rapel_total_open(it->region, residual, squares, 2));
-    it->norm = sqrt(squares[0]);
-    if (it->region->poles.count > 0) {
-        RAPEL_TRY(rapel_join_poles(it->region, it->region->rhs));
-        RAPEL_TRY(rapel_norm(it->region, it->region->rhs, &it->unit, &it->norm));
+static rapel_status form_residual(const iteration *it, rapel_decision then) {
+    rapel_region *region = it->region;
+    RAPEL_TRY(decide_after(it,
+                           RAPEL_OPERATION(residual, .rhs = region->vectors.rhs, .x = it->solution,
+                                           .last_axis = region->callers->dims == 3 ? 2 : 1),
+                           2, RAPEL_TAKE_TRUE_RESIDUAL));
+    RAPEL_TRY(rapel_join_poles(region, region->vectors.rhs));
+    if (region->shape.poles.count > 0) RAPEL_TRY(decide_on_norm(it, RAPEL_TAKE_NORM));
+    return decide(it, then);
+}
+
+/* The second centring takes off what the first one's rounding left of a large mean. */
+static rapel_status end_cycle(const iteration *it) {
+    rapel_region *region = it->region;
+    if (concern(it, RAPEL_OWING))
+        RAPEL_TRY(
+            rapel_run_spanning(region, RAPEL_OPERATION(step, .solution = it->solution,
+                                                       .direction = region->vectors.direction)));
+    if (!concern(it, RAPEL_ENDING)) return RAPEL_OK;
+    RAPEL_TRY(rapel_centre(region, it->solution));
+    RAPEL_TRY(rapel_balance(region, it->solution, false));
+    RAPEL_TRY(rapel_load_solvable(region, it->member, false));
+    RAPEL_TRY(rapel_centre(region, region->vectors.rhs));
+    return form_residual(it, RAPEL_JUDGE_CYCLE);
+}
+
+static rapel_status start(const iteration *it) {
+    rapel_region *region = it->region;
+    RAPEL_TRY(rapel_load_rhs(region, it->member, false));
+    RAPEL_TRY(decide_on_norm(it, RAPEL_CHOOSE_UNIT));
+    RAPEL_TRY(decide_on_norm(it, RAPEL_TAKE_RAW_NORM));
+    RAPEL_TRY(rapel_keep_loads(region));
+    RAPEL_TRY(rapel_sum_parts(region, region->vectors.rhs));
+    RAPEL_TRY(rapel_take_off_means(region, region->vectors.rhs, it->member->offset));
+    RAPEL_TRY(rapel_centre(region, region->vectors.rhs));
+    RAPEL_TRY(rapel_run_spanning(region, RAPEL_OPERATION(clear, .to = it->solution)));
+    RAPEL_TRY(rapel_region_floats(region) ? decide_on_norm(it, RAPEL_TAKE_RHS_NORM)
+                                          : decide(it, RAPEL_TAKE_RHS_NORM));
+    if (!it->goal.has_guess || !concern(it, RAPEL_GUESSING)) return RAPEL_OK;
+    RAPEL_TRY(rapel_load_open(region, it->member->guess, it->solution));
+    RAPEL_TRY(rapel_join_poles(region, it->solution));
+    RAPEL_TRY(rapel_centre(region, it->solution));
+    return form_residual(it, RAPEL_JUDGE_GUESS);
+}
+
+/* At the rate at which its residual has fallen. */
+static int steps_still_needed(const rapel_iteration_state *state,
+                              const rapel_iteration_goal *goal) {
+    if (!(state->activities & RAPEL_STEPPING)) return FEWEST_STEPS;
+    const double steps = state->iterations * log(state->norm / (goal->tolerance * state->rhs)) /
+                         log(state->first_norm / state->norm);
+    return (int)fmax(FEWEST_STEPS, fmin(steps + 2, MOST_STEPS));
+}
+
+static rapel_status converge(const iteration *it) {
+    rapel_region *region = it->region;
+    const rapel_iteration_state *states = region->vectors.host_states;
+    const int64_t members = region->group.members;
+    int steps = region->expected_steps > 0 ? region->expected_steps : FIRST_STEPS;
+    RAPEL_TRY(start(it));
+    for (unsigned activities = RAPEL_STARTING; activities != 0;) {
+        if (activities & RAPEL_STARTING) RAPEL_TRY(begin_cycle(it));
+        for (int step = 0; step < steps && concern(it, RAPEL_STEPPING); step++)
+            RAPEL_TRY(take_step(it));
+        RAPEL_TRY(end_cycle(it));
+        RAPEL_TRY(region->table->copy(region->executor, region->vectors.host_states,
+                                      region->vectors.states, members * (int64_t)sizeof *states,
+                                      RAPEL_DOWNLOAD));
+        activities = 0;
+        steps = region->expected_steps = FEWEST_STEPS;
+        for (const rapel_iteration_state *state = states; state < states + members; state++) {
+            activities |= state->activities;
+            steps = (int)rapel_max(steps, steps_still_needed(state, &it->goal));
+            region->expected_steps = (int)rapel_max(
+                region->expected_steps, rapel_min(state->iterations, MOST_STEPS - 1) + 1);
+        }
     }
-    it->is_noise =
-        it->norm <= 16 * rapel_real_epsilon(it->region->domain.precision) * sqrt(squares[1]);
     return RAPEL_OK;
 }
 
-/* Rounding within a cycle costs about epsilon / sqrt(least eigenvalue) of the change that it makes.
- * But a cycle that starts from the noise of rounding u may make a change that is all error. */
-static bool has_converged(const iteration *it) {
-    const double harmless_change = 1e-5;
-    if (it->accuracy == 0) return it->norm <= it->target;
-    return it->ended == REACHED_GOAL && (it->norm <= it->target || it->is_noise) &&
-           it->moved <= it->size * fmax(4 * it->accuracy,
-                                        fmin(harmless_change, sqrt(it->least_eigenvalue) / 10));
-}
-
-static rapel_status explain_failure(const iteration *it, double tolerance) {
-    const int iterations = it->goal->iterations;
-    const double residual = it->goal->residual;
-    if (it->ended == DIVERGED)
+static rapel_status explain_failure(const rapel_iteration_state *it,
+                                    const rapel_iteration_goal *goal) {
+    const int iterations = it->iterations;
+    const double residual = rapel_relative_residual(it);
+    const double tolerance = goal->tolerance;
+    if (it->ended == RAPEL_DIVERGED)
         return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
                           "lambda: the iteration diverges, to a residual of %.2g after %d steps; "
                           "the problem is at a resonance, or too nearly singular for its precision",
                           residual, iterations);
-    if (it->ended == RAN_OUT && residual <= tolerance)
+    if (it->ended == RAPEL_RAN_OUT && residual <= tolerance)
         return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
                           "max_iterations: after %d the residual is %.2g, but the error may be "
                           "far larger; allow more, or name a tolerance for the residual alone",
                           iterations, residual);
-    if (it->ended == RAN_OUT)
+    if (it->ended == RAPEL_RAN_OUT)
         return RAPEL_FAIL(
             RAPEL_ERROR_NOT_CONVERGED,
             "max_iterations: after %d the residual is %.2g, not %.2g; allow more, or a "
@@ -248,63 +207,61 @@ static rapel_status explain_failure(const iteration *it, double tolerance) {
     return RAPEL_FAIL(RAPEL_ERROR_NOT_CONVERGED,
                       "tolerance: the %s stalls at %.2g after %d iterations, above %.2g; "
                       "rounding allows no less on this grid, or the problem is nearly singular",
-                      it->accuracy == 0 ? "residual" : "error",
-                      it->accuracy == 0 ? residual : fmin(it->moved / it->size, 1), iterations,
+                      goal->accuracy == 0 ? "residual" : "error",
+                      goal->accuracy == 0 ? residual : fmin(it->moved / it->size, 1), iterations,
                       tolerance);
 }
 
-static rapel_status converge(iteration *it, bool *converged) {
-    double earlier_move = INFINITY;
-    *converged = it->norm == 0 || (it->accuracy == 0 && has_converged(it));
-    if (*converged) return rapel_centre(it->region, it->solution);
-    for (int cycle = 0;; cycle++) {
-        const double before = it->norm;
-        RAPEL_TRY(run_cycle(it));
-        RAPEL_TRY(load(it));
-        RAPEL_TRY(restart(it));
-        *converged = it->norm == 0 || has_converged(it);
-        const bool gains = it->norm < before / 2 || it->moved < earlier_move / 2 ||
-                           (cycle == 0 && it->accuracy > 0);
-        if (*converged || !gains || it->ended == RAN_OUT || it->ended == DIVERGED) return RAPEL_OK;
-        earlier_move = it->moved;
+static rapel_status report(const iteration *it) {
+    const rapel_iteration_state *states = it->region->vectors.host_states;
+    const rapel_iteration_state *failed = NULL;
+    for (const rapel_iteration_state *state = states; state < states + it->region->group.members;
+         state++) {
+        if (state->ended == RAPEL_F_NOT_FINITE)
+            return RAPEL_FAIL(
+                RAPEL_ERROR_NOT_FINITE,
+                "%s: the right-hand side holds NaN or infinity; check_finite says where",
+                it->member->velocity ? "v" : "f");
+        if (state->ended == RAPEL_GUESS_NOT_FINITE)
+            return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "guess: holds NaN or infinity");
+        if (!state->converged) failed = state;
     }
+    return failed ? explain_failure(failed, &it->goal) : RAPEL_OK;
+}
+
+static rapel_iteration_goal goal_for(const rapel_region *region, int limit) {
+    const double tolerance = region->separable->options->tolerance;
+    const double accuracy = region->domain.precision == RAPEL_F32 ? 1e-6 : 1e-13;
+    const double stiffness = rapel_lowest_mode(region) - region->scheme.box.lambda;
+    const double points = (double)rapel_max(1, region->shape.lists[RAPEL_RUNS_OPEN].points);
+    return (rapel_iteration_goal){.tolerance = tolerance > 0 ? tolerance : accuracy,
+                                  .accuracy = tolerance > 0 ? 0 : accuracy,
+                                  .epsilon = rapel_real_epsilon(region->domain.precision),
+                                  .least_eigenvalue = rapel_guess_least_eigenvalue(region),
+                                  .log_size =
+                                      (log2(region->survey.k) + log2(stiffness) + log2(points)) / 2,
+                                  .limit = limit > 0 ? limit : RAPEL_DEFAULT_ITERATIONS};
+}
+
+/* A member that fails may have left NaN between the open points, where later ones count on zeros.
+ */
+static rapel_status clear_vectors(const iteration *it) {
+    void *const vectors[] = {it->region->vectors.rhs, it->region->vectors.direction, it->solution};
+    for (int i = 0; i < 3; i++)
+        RAPEL_TRY(rapel_run_spanning(it->region, RAPEL_OPERATION(clear, .to = vectors[i])));
+    return RAPEL_OK;
 }
 
 rapel_status rapel_iterate(rapel_region *region, const rapel_member *member, void *solution,
-                           rapel_iteration_goal *goal) {
-    const double accuracy = region->domain.precision == RAPEL_F32 ? 1e-6 : 1e-13;
-    const double tolerance = goal->tolerance > 0 ? goal->tolerance : accuracy;
-    iteration it = {region,
-                    member,
-                    solution,
-                    goal,
-                    .accuracy = goal->tolerance > 0 ? 0 : accuracy,
-                    .least_eigenvalue = rapel_guess_least_eigenvalue(region),
-                    .gain = 1};
-    if (goal->limit == 0) goal->limit = RAPEL_DEFAULT_ITERATIONS;
-    RAPEL_TRY(rapel_load_rhs(region, member, member->f, member->fixed, false));
-    RAPEL_TRY(rapel_norm(region, region->rhs, &it.unit, &it.raw));
-    if (!isfinite(it.raw))
-        return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE,
-                          "f: the right-hand side holds NaN or infinity; check_finite says where");
-    RAPEL_TRY(rapel_keep_loads(region));
-    it.norm = it.raw;
-    if (rapel_region_floats(region)) {
-        RAPEL_TRY(load(&it));
-        RAPEL_TRY(rapel_norm(region, region->rhs, &it.unit, &it.norm));
-    } else {
-        RAPEL_TRY(rapel_take_off_means(region, region->rhs, member->offset));
-    }
-    const double rhs = fmax(it.norm, rapel_real_epsilon(region->domain.precision) * it.raw);
-    it.target = tolerance * rhs;
-    const bool from_zero = !member->guess.data || it.raw == 0;
-    RAPEL_TRY(rapel_load_open(region, from_zero ? zeros : member->guess, solution));
-    if (!from_zero) RAPEL_TRY(rapel_join_poles(region, solution));
-    if (!from_zero) RAPEL_TRY(restart(&it));
-    if (!isfinite(it.norm))
-        return RAPEL_FAIL(RAPEL_ERROR_NOT_FINITE, "guess: holds NaN or infinity");
-    bool converged = false;
-    RAPEL_TRY(converge(&it, &converged));
-    goal->residual = it.raw == 0 ? 0 : it.norm / rhs;
-    return converged ? RAPEL_OK : explain_failure(&it, tolerance);
+                           int limit) {
+    iteration it = {region, member, solution, goal_for(region, limit)};
+    const rapel_group plain = region->group;
+    it.goal.has_guess = member->guess.data != NULL;
+    region->group.members = rapel_group_size(&plain);
+    region->group.states = region->vectors.states;
+    const rapel_status status = converge(&it);
+    const rapel_status outcome = status == RAPEL_OK ? report(&it) : status;
+    region->group = plain;
+    if (status == RAPEL_OK && outcome != RAPEL_OK) RAPEL_TRY(clear_vectors(&it));
+    return outcome;
 }

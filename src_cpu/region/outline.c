@@ -1,28 +1,12 @@
 #include "region/outline.h"
 
+#include <string.h>
+
 /* Short enough to share out evenly, and long enough to hide the cost of starting one. */
 static const int32_t longest_run = 1024;
 
-static rapel_point_kind kind_at(const rapel_problem *problem, const rapel_domain *domain,
-                                const rapel_point *point) {
-    bool on_wall = false;
-    for (int axis = 0; axis < 3; axis++) {
-        const rapel_domain_axis *along = &domain->axis[axis];
-        on_wall = on_wall || (along->has_wall_nodes[0] && point->at[axis] == 0) ||
-                  (along->has_wall_nodes[1] && point->at[axis] == along->n - 1);
-    }
-    if (!problem->mask || problem->mask[rapel_strided_offset(&domain->k, point)])
-        return on_wall ? RAPEL_POINT_WALL : RAPEL_POINT_OPEN;
-    if (problem->mask_kind == RAPEL_SOLID) return RAPEL_POINT_SOLID;
-    return on_wall ? RAPEL_POINT_FIXED_WALL : RAPEL_POINT_FIXED;
-}
-
-/* In the order of memory. */
-static void step_on(const rapel_domain *domain, rapel_point *point) {
-    point->number++;
-    for (int axis = 0; ++point->at[axis] == domain->axis[axis].n && axis < 2; axis++)
-        point->at[axis] = 0;
-}
+/* Starting a run costs about as much as this many points of it. */
+static const int32_t widest_gap = 32;
 
 /* A bit for the kind of each neighbour. */
 static unsigned kinds_around(const rapel_domain *domain, const rapel_point *point) {
@@ -33,99 +17,184 @@ static unsigned kinds_around(const rapel_domain *domain, const rapel_point *poin
     return kinds;
 }
 
-/* Gives each open point its part's number plus one. */
-static rapel_status label_parts(rapel_outline *outline, rapel_arena *scratch, int32_t **result) {
+static bool is_sealed(const rapel_outline *outline, const rapel_point *point) {
     const rapel_domain *domain = &outline->domain;
-    int32_t *labels = NULL;
-    int64_t *waiting = NULL;
-    RAPEL_NEW(labels, scratch, rapel_domain_points(domain));
-    RAPEL_NEW(waiting, scratch, rapel_domain_points(domain));
-    outline->parts = 0;
-    for (int64_t seed = 0; seed < rapel_domain_points(domain); seed++) {
-        if (domain->kinds[seed] != RAPEL_POINT_OPEN || labels[seed] != 0) continue;
-        if (outline->parts == INT32_MAX)
-            return RAPEL_FAIL(RAPEL_ERROR_UNSUPPORTED, "mask: has too many separate parts");
-        labels[seed] = (int32_t)++outline->parts;
-        waiting[0] = seed;
-        for (int64_t count = 1; count > 0;) {
-            const rapel_point point = rapel_point_numbered(domain, waiting[--count]);
-            RAPEL_UNROLL
-            for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
-                const int64_t next = rapel_point_beside(domain, point, side / 2, side % 2).number;
-                if (labels[next] != 0 ||
-                    rapel_kind_beside(domain, &point, side / 2, side % 2) != RAPEL_POINT_OPEN)
-                    continue;
-                labels[next] = labels[seed];
-                waiting[count++] = next;
-            }
-        }
+    for (int side = 0; side < RAPEL_SIDE_COUNT; side++) {
+        const rapel_domain_axis *axis = &domain->axis[side / 2];
+        const rapel_point_kind beyond = rapel_kind_beside(domain, point, side / 2, side % 2);
+        if (!rapel_has_no_links(axis) && beyond != RAPEL_POINT_SOLID &&
+            (beyond != RAPEL_POINT_OUTSIDE || axis->wall_link[side % 2] != 0) &&
+            !rapel_face_is_closed(outline, point, side))
+            return false;
     }
-    *result = labels;
-    return RAPEL_OK;
+    return true;
 }
 
-/* The two ends of a periodic axis are runs of their own, since their neighbours are far away. */
-static void extend(rapel_list *list, const rapel_domain *domain, const rapel_point *point,
-                   int32_t part) {
-    const int64_t i = point->at[0];
-    const bool cut = i == 0 || (domain->axis[0].periodic && (i == 1 || i == domain->axis[0].n - 1));
-    rapel_run *last = list->count > 0 && !cut ? (rapel_run *)list->items + list->count - 1 : NULL;
-    if (last && last->first + last->length == point->number && last->length < longest_run)
-        last->length++;
-    else
-        rapel_list_push(list, &(rapel_run){point->number, 1, part});
+/* Such a point would be a floating part of its own, whose u is zero too, at far greater cost. */
+static void seal_points(const rapel_outline *outline, uint8_t *kinds) {
+    const rapel_domain *domain = &outline->domain;
+    for (rapel_point p = {0}; p.number < rapel_domain_points(domain); rapel_step_on(domain, &p))
+        if (outline->closed[p.number] != 0 && kinds[p.number] == RAPEL_POINT_OPEN &&
+            is_sealed(outline, &p))
+            kinds[p.number] = RAPEL_POINT_SOLID;
 }
 
-static rapel_status sort_by_part(rapel_outline *outline, const rapel_list *open,
-                                 rapel_arena *arena) {
-    const rapel_run *runs = open->items;
+/* The two ends of a periodic row are runs of their own, since their neighbours are far away. */
+static int64_t furthest_end(const rapel_domain_axis *along, int64_t first) {
+    const int64_t end = !along->periodic || first == along->n - 1 ? along->n
+                        : first == 0                              ? 1
+                                                                  : along->n - 1;
+    return rapel_min(end, first + longest_run);
+}
+
+enum { IN_NO_LIST = RAPEL_RUN_LISTS, AFTER_CLOSED_FACE = 8 };
+
+/* `marks` has each point's list. */
+static void push_runs(const rapel_domain *domain, const uint8_t *marks, int64_t row,
+                      rapel_list *lists) {
+    const rapel_domain_axis *along = &domain->axis[0];
+    for (int64_t first = 0, end = 1; first < along->n; first = end++) {
+        const int list = marks[first] % AFTER_CLOSED_FACE;
+        for (const int64_t most = furthest_end(along, first); end < most && marks[end] == list;)
+            end++;
+        if (list != IN_NO_LIST)
+            rapel_list_push(&lists[list],
+                            &(rapel_run){row * along->n + first, (int32_t)(end - first)});
+    }
+}
+
+static void mark_kinds(const rapel_outline *outline, int64_t row, uint8_t *marks) {
+    const rapel_domain *domain = &outline->domain;
+    const int64_t n = domain->axis[0].n;
+    const uint8_t *kinds = domain->kinds + row * n;
+    for (int64_t i = 0; i < n; i++)
+        marks[i] = kinds[i] < RAPEL_RUNS_FIXED ? kinds[i] : RAPEL_RUNS_FIXED;
+    if (!outline->closed && !domain->cuts_volumes) return;
+    for (rapel_point p = rapel_point_numbered(domain, row * n); p.at[0] < n; p.at[0]++, p.number++)
+        if (marks[p.at[0]] == RAPEL_RUNS_OPEN && rapel_face_is_closed(outline, &p, 0))
+            marks[p.at[0]] += AFTER_CLOSED_FACE;
+}
+
+/* A row's own kinds, and then those below and above it along axes 1 and 2; NULL beyond a side. */
+static void rows_around(const rapel_domain *domain, int64_t row, const uint8_t *rows[5]) {
+    const rapel_point first = rapel_point_numbered(domain, row * domain->axis[0].n);
+    rows[0] = domain->kinds + first.number;
+    for (int side = 2; side < RAPEL_SIDE_COUNT; side++) {
+        const rapel_domain_axis *axis = &domain->axis[side / 2];
+        const bool is_beyond = !axis->periodic && first.at[side / 2] == side % 2 * (axis->n - 1);
+        rows[side - 1] =
+            is_beyond
+                ? NULL
+                : domain->kinds + rapel_point_beside(domain, first, side / 2, side % 2).number;
+    }
+}
+
+static void mark_edges(const rapel_domain *domain, int64_t row, uint8_t *restrict marks) {
+    const int64_t n = domain->axis[0].n;
+    const uint8_t *rows[5];
+    rows_around(domain, row, rows);
+    const uint8_t *own = rows[0];
+    const bool periodic = domain->axis[0].periodic;
+    memset(marks, !rows[1] || !rows[2] || !rows[3] || !rows[4], (size_t)n);
+    marks[0] |= periodic ? own[n - 1] : 1;
+    marks[n - 1] |= periodic ? own[0] : 1;
+    for (int64_t i = 1; i < n; i++) marks[i] |= own[i - 1];
+    for (int64_t i = 1; i < n; i++) marks[i - 1] |= own[i];
+    for (int other = 1; other < 5; other++)
+        for (int64_t i = 0; i < n && rows[other]; i++) marks[i] |= rows[other][i];
+    for (int64_t i = 0; i < n && domain->cuts; i++)
+        marks[i] |= domain->cut_numbers[row * n + i] != 0;
+    for (int64_t i = 0; i < n; i++)
+        marks[i] = ((own[i] == RAPEL_POINT_OPEN) & (marks[i] != 0)) ? RAPEL_RUNS_EDGE : IN_NO_LIST;
+}
+
+/* Joins runs of one part and row that are at most `gap` apart, in place. */
+static void join_runs(const rapel_domain_axis *along, int64_t gap, rapel_list *list) {
+    rapel_run *runs = list->items;
+    int64_t count = 0;
+    for (int64_t i = 0, most = 0; i < list->count; i++) {
+        rapel_run *last = count > 0 ? &runs[count - 1] : NULL;
+        const int64_t end = runs[i].first + runs[i].length;
+        if (last && last->part == runs[i].part && end <= most &&
+            runs[i].first - last->first - last->length <= gap) {
+            last->length = (int32_t)(end - last->first);
+            continue;
+        }
+        const int64_t first = runs[i].first % along->n;
+        most = runs[i].first - first + furthest_end(along, first);
+        runs[count++] = runs[i];
+    }
+    list->count = count;
+}
+
+static rapel_status keep_by_part(const rapel_list *list, int64_t parts, rapel_arena *arena,
+                                 rapel_runs *kept) {
+    const rapel_run *runs = list->items;
     rapel_run *sorted = NULL;
     int64_t *starts = NULL;
-    RAPEL_NEW(sorted, arena, open->count);
-    RAPEL_NEW(starts, arena, outline->parts + 2);
-    for (int64_t i = 0; i < open->count; i++) starts[runs[i].part + 2]++;
-    for (int64_t part = 0; part < outline->parts; part++) starts[part + 2] += starts[part + 1];
-    for (int64_t i = 0; i < open->count; i++) sorted[starts[runs[i].part + 1]++] = runs[i];
-    outline->lists[RAPEL_RUNS_OPEN].runs = sorted;
-    outline->part_starts = starts;
+    RAPEL_NEW(sorted, arena, list->count);
+    RAPEL_NEW(starts, arena, parts + 2);
+    for (int64_t i = 0; i < list->count; i++) starts[runs[i].part + 2]++;
+    for (int64_t part = 0; part < parts; part++) starts[part + 2] += starts[part + 1];
+    for (int64_t i = 0; i < list->count; i++) sorted[starts[runs[i].part + 1]++] = runs[i];
+    *kept = (rapel_runs){sorted, list->count, .part_starts = starts};
     return RAPEL_OK;
+}
+
+static void label_edges(const rapel_list *open, rapel_list *edges) {
+    const rapel_run *holder = open->items;
+    rapel_run *runs = edges->items;
+    for (int64_t i = 0; i < edges->count; i++) {
+        while (holder->first + holder->length <= runs[i].first) holder++;
+        runs[i].part = holder->part;
+    }
 }
 
 static rapel_status list_runs(rapel_outline *outline, rapel_arena *arena, rapel_arena *scratch) {
     const rapel_domain *domain = &outline->domain;
-    /* Without solid points, either all parts touch a fixed value or there is only one. */
-    int32_t *labels = NULL;
-    if (outline->mask_kind == RAPEL_SOLID) RAPEL_TRY(label_parts(outline, scratch, &labels));
+    const rapel_domain_axis *along = &domain->axis[0];
+    uint8_t *marks = NULL;
+    uint8_t *edges = NULL;
     rapel_list lists[RAPEL_RUN_LISTS];
+    rapel_list *open = &lists[RAPEL_RUNS_OPEN];
+    RAPEL_NEW(marks, scratch, along->n);
+    RAPEL_NEW(edges, scratch, along->n);
     for (int list = 0; list < RAPEL_RUN_LISTS; list++) lists[list] = RAPEL_LIST(rapel_run, scratch);
-    for (rapel_point p = {0}; p.number < rapel_domain_points(domain); step_on(domain, &p)) {
-        const int list = (int)rapel_min(domain->kinds[p.number], RAPEL_RUNS_FIXED);
-        const int32_t part = labels ? labels[p.number] - 1 : 0;
-        extend(&lists[list], domain, &p, part);
-        outline->lists[list].points++;
-        if (list != RAPEL_RUNS_OPEN || kinds_around(domain, &p) == 1U << RAPEL_POINT_OPEN) continue;
-        extend(&lists[RAPEL_RUNS_EDGE], domain, &p, part);
-        outline->lists[RAPEL_RUNS_EDGE].points++;
-        for (int side = 0; side < RAPEL_SIDE_COUNT; side++)
-            outline->fixed_faces[side / 2] +=
-                rapel_kind_beside(domain, &p, side / 2, side % 2) == RAPEL_POINT_FIXED;
+    for (int64_t row = 0; row < rapel_domain_points(domain) / along->n; row++) {
+        mark_kinds(outline, row, marks);
+        push_runs(domain, marks, row, lists);
+        mark_edges(domain, row, edges);
+        for (int64_t i = 0; i < along->n && domain->cuts_volumes; i++)
+            edges[i] += marks[i] & AFTER_CLOSED_FACE;
+        push_runs(domain, edges, row, lists);
     }
     RAPEL_TRY(rapel_arena_status(scratch));
-    for (int list = 0; list < RAPEL_RUN_LISTS; list++) {
-        outline->lists[list].count = lists[list].count;
-        if (list != RAPEL_RUNS_OPEN)
-            outline->lists[list].runs = rapel_list_keep(&lists[list], arena);
-    }
-    return sort_by_part(outline, &lists[RAPEL_RUNS_OPEN], arena);
+    /* If nothing is solid or closed, either all parts touch a fixed value or there is only one. */
+    outline->parts = 1;
+    if (outline->cover.kind == RAPEL_SOLID || outline->closed)
+        RAPEL_TRY(rapel_label_parts(outline, open->items, open->count, scratch));
+    label_edges(open, &lists[RAPEL_RUNS_EDGE]);
+    join_runs(along, 0, open);
+    RAPEL_TRY(keep_by_part(open, outline->parts, arena, &outline->lists[RAPEL_RUNS_OPEN]));
+    join_runs(along, widest_gap, open);
+    RAPEL_TRY(keep_by_part(open, outline->parts, arena, &outline->lists[RAPEL_RUNS_SPANNING]));
+    for (int list = RAPEL_RUNS_WALL; list <= RAPEL_RUNS_EDGE; list++)
+        outline->lists[list] =
+            (rapel_runs){rapel_list_keep(&lists[list], arena), lists[list].count};
+    RAPEL_TRY(rapel_arena_status(arena));
+    for (rapel_runs *runs = outline->lists; runs < outline->lists + RAPEL_RUN_LISTS; runs++)
+        for (int64_t i = 0; i < runs->count; i++) runs->points += runs->runs[i].length;
+    return RAPEL_OK;
 }
 
 rapel_runs rapel_border_candidates(const rapel_outline *outline) {
-    return outline->lists[outline->mask_kind == RAPEL_SOLID ? RAPEL_RUNS_EDGE : RAPEL_RUNS_FIXED];
+    return outline->lists[rapel_border_is_fixed(outline) ? RAPEL_RUNS_FIXED : RAPEL_RUNS_EDGE];
 }
 
 bool rapel_is_on_border(const rapel_outline *outline, const rapel_point *point) {
     const rapel_domain *domain = &outline->domain;
     const rapel_point_kind own = domain->kinds[point->number];
+    if (domain->cuts) return domain->cut_numbers[point->number] != 0;
     if (own == RAPEL_POINT_OPEN) return kinds_around(domain, point) >> RAPEL_POINT_SOLID & 1;
     if (own != RAPEL_POINT_FIXED || rapel_first_entry(domain, *point).number != point->number)
         return false;
@@ -136,28 +205,43 @@ bool rapel_is_on_border(const rapel_outline *outline, const rapel_point *point) 
     return false;
 }
 
-rapel_status rapel_trace_outline(const rapel_problem *problem, const rapel_grid *grid,
-                                 rapel_precision precision, rapel_arena *arena,
-                                 rapel_outline *outline) {
+static void count_border(rapel_outline *outline) {
     const rapel_domain *domain = &outline->domain;
-    uint8_t *kinds = NULL;
-    *outline =
-        (rapel_outline){.mask_kind = problem->mask ? problem->mask_kind : RAPEL_FIXED, .parts = 1};
-    RAPEL_TRY(rapel_describe_domain(problem, grid, precision, arena, &outline->domain));
-    RAPEL_NEW(kinds, arena, rapel_domain_points(domain));
-    outline->domain.kinds = kinds;
-    for (rapel_point p = {0}; p.number < rapel_domain_points(domain); step_on(domain, &p))
-        kinds[p.number] = (uint8_t)kind_at(problem, domain, &p);
-    RAPEL_TRY(rapel_trace_poles(&outline->domain, kinds, arena, &outline->poles));
+    const rapel_runs candidates = rapel_border_candidates(outline);
+    const rapel_runs *edges = &outline->lists[RAPEL_RUNS_EDGE];
+    outline->border_points = 0;
+    memset(outline->fixed_faces, 0, sizeof outline->fixed_faces);
+    for (int64_t run = 0; run < candidates.count; run++) {
+        rapel_point p = rapel_point_numbered(domain, candidates.runs[run].first);
+        for (int32_t j = 0; j < candidates.runs[run].length; j++, rapel_step_on(domain, &p))
+            outline->border_points += rapel_is_on_border(outline, &p);
+    }
+    for (int64_t run = 0; run < edges->count && outline->lists[RAPEL_RUNS_FIXED].count > 0; run++) {
+        rapel_point p = rapel_point_numbered(domain, edges->runs[run].first);
+        for (int32_t j = 0; j < edges->runs[run].length; j++, rapel_step_on(domain, &p))
+            for (int side = 0; side < RAPEL_SIDE_COUNT; side++)
+                outline->fixed_faces[side / 2] +=
+                    rapel_kind_beside(domain, &p, side / 2, side % 2) == RAPEL_POINT_FIXED;
+    }
+}
+
+rapel_status rapel_trace_outline(rapel_outline *outline, rapel_arena *arena) {
+    rapel_domain *domain = &outline->domain;
+    uint8_t *kinds = outline->cover.kinds;
+    const bool has_poles = rapel_has_pole_nodes(domain);
+    const bool seals = outline->closed && outline->seals && !has_poles;
+    if (seals || has_poles) RAPEL_KEEP(kinds, arena, rapel_domain_points(domain));
+    domain->kinds = kinds;
+    domain->ties = NULL;
+    domain->cut_numbers = outline->cover.cut_numbers;
+    domain->cuts = outline->cover.cuts;
+    domain->cuts_volumes = domain->cuts && outline->cover.kind == RAPEL_SOLID;
+    if (seals) seal_points(outline, kinds);
+    outline->poles = (rapel_poles){0};
+    if (has_poles) RAPEL_TRY(rapel_trace_poles(domain, kinds, arena, &outline->poles));
     rapel_arena scratch = {0};
     const rapel_status status = list_runs(outline, arena, &scratch);
     rapel_arena_release(&scratch);
-    RAPEL_TRY(status);
-    const rapel_runs candidates = rapel_border_candidates(outline);
-    for (int64_t run = 0; run < candidates.count; run++) {
-        rapel_point p = rapel_point_numbered(domain, candidates.runs[run].first);
-        for (int32_t j = 0; j < candidates.runs[run].length; j++, step_on(domain, &p))
-            outline->border_points += rapel_is_on_border(outline, &p);
-    }
-    return RAPEL_OK;
+    if (status == RAPEL_OK) count_border(outline);
+    return status;
 }

@@ -97,10 +97,6 @@ static rapel_status trace(tracer *t, rapel_arena *scratch, rapel_poles *poles) {
 // NOLINTNEXTLINE(readability-non-const-parameter): the tracer writes the kinds
 rapel_status rapel_trace_poles(rapel_domain *domain, uint8_t *kinds, rapel_arena *arena,
                                rapel_poles *poles) {
-    bool any = false;
-    for (int side = 0; side < RAPEL_SIDE_COUNT; side++)
-        any = any || domain->axis[side / 2].pole[side % 2];
-    if (!any) return RAPEL_OK;
     rapel_arena scratch = {0};
     tracer t = {domain, kinds, arena, .starts = RAPEL_LIST(int64_t, &scratch),
                 .terms = RAPEL_LIST(rapel_weighted_point, &scratch)};

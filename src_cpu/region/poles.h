@@ -13,7 +13,7 @@ typedef struct {
     const int64_t *starts;
     const rapel_weighted_point *terms;
     /* A solid covers some entries of a pole. Only those that meet around it are then one point, so
-     * a wall through a pole does not end excess. */
+     * a wall through a pole does not leak. */
     bool any_cut;
 } rapel_poles;
 

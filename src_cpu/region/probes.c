@@ -37,16 +37,16 @@ static rapel_status fill_points(probes *p, rapel_arena *scratch) {
     const rapel_domain *domain = &p->region->domain;
     const int64_t count = domain->axis[0].n + 2 * domain->axis[1].n + 3 * domain->axis[2].n;
     rapel_strided *rising = &p->members[RISING_SOURCE].f;
-    rapel_strided *fixed = &p->members[HELD_VALUES].fixed;
+    rapel_strided *fixed = &p->members[HELD_VALUES].held.fixed;
     *rising = *fixed = (rapel_strided){.stride = {1, 2, 3}};
     RAPEL_TRY(upload_pattern(p, count, p->value_size * p->stiffness / domain->gain, scratch,
                              &rising->data));
     p->members[OTHER_SOURCE].f = (rapel_strided){
         (char *)rising->data + (count - 1) * rapel_real_size(domain->precision), {-1, -2, -3}};
     /* Equal values all round the same way. A part that floats or is loose would only lose them. */
-    if (!rapel_region_floats(p->region) && !p->region->parts.any_loose)
+    if (!rapel_region_floats(p->region) && !p->region->shape.parts.any_loose)
         p->members[OTHER_SOURCE].f = (rapel_strided){p->members[OTHER_SOURCE].f.data};
-    if (p->region->lists[RAPEL_RUNS_FIXED].count == 0) return RAPEL_OK;
+    if (p->region->shape.lists[RAPEL_RUNS_FIXED].count == 0) return RAPEL_OK;
     p->count = PROBE_KINDS;
     return upload_pattern(p, count, p->value_size, scratch, &fixed->data);
 }
@@ -105,10 +105,11 @@ static rapel_status next_error(probes *p, int kind, double *error) {
     RAPEL_TRY(rapel_advance(region->callers->progress, 0));
     RAPEL_TRY(rapel_refine(region, &p->members[kind]));
     RAPEL_TRY(rapel_total_open(
-        region, RAPEL_OPERATION(size_pair, .x = region->response, .y = region->direction), sizes,
-        2));
+        region,
+        RAPEL_OPERATION(size_pair, .x = region->vectors.response, .y = region->vectors.direction),
+        sizes, 2));
     /* The fixed values are part of the answer. */
-    const double size = fmax(sizes[1], p->members[kind].fixed.data ? p->value_size / 2 : 0);
+    const double size = fmax(sizes[1], p->members[kind].held.fixed.data ? p->value_size / 2 : 0);
     *error = !isfinite(size) ? INFINITY : sizes[0] == 0 ? 0 : sizes[0] / size;
     /* The size of a wrong answer says nothing about the problem. */
     if (kind != HELD_VALUES && *error < 0.1)
@@ -186,28 +187,30 @@ rapel_status rapel_probe_direct_solve(rapel_region *region, bool *is_accurate) {
 
 /* The matrix belongs to the problem without k and c, at the box's lambda. */
 rapel_status rapel_probe_preconditioner(rapel_region *region, bool *serves) {
+    RAPEL_TRY(rapel_prepare_parts(region));
     const rapel_domain domain = region->domain;
-    const bool any_loose = region->parts.any_loose;
+    const bool any_loose = region->shape.parts.any_loose;
     double error = INFINITY;
     probes p;
     region->domain.k.data = region->domain.c.data = NULL;
+    region->domain.k_is_on_faces = false;
     region->domain.lambda = region->scheme.box.lambda;
-    region->parts.any_loose = false;
+    region->shape.parts.any_loose = false;
     rapel_status status = open_probes(&p, region);
     if (status == RAPEL_OK) status = first_error(&p, &error);
     region->domain = domain;
-    region->parts.any_loose = any_loose;
+    region->shape.parts.any_loose = any_loose;
     *serves = error < 1e-2;
     return close_probes(&p, status);
 }
 
 rapel_status rapel_probe_iteration(rapel_region *region, int limit, bool *converges) {
-    rapel_iteration_goal goal = {region->separable->options->tolerance, limit};
     probes p;
+    RAPEL_TRY(rapel_prepare_region(region));
     rapel_status status = open_probes(&p, region);
     if (status == RAPEL_OK)
         status = rapel_iterate(region, &p.members[RISING_SOURCE], rapel_region_solution(region, 0),
-                               &goal);
+                               limit);
     *converges = status == RAPEL_OK;
     return close_probes(&p, status == RAPEL_ERROR_NOT_CONVERGED ? RAPEL_OK : status);
 }

@@ -25,10 +25,15 @@ struct VisitSegments {
     RAPEL_DEVICE_CODE void operator()() const {
         Index index = Index::of_thread();
         const int rank = index.take(team.size);
-        const bool inside = index.rest < pass.segments;
+        const int64_t members = rapel_group_size(&pass.group);
+        const int64_t member = members > 1 ? index.rest / pass.segments : 0;
+        const int64_t number = index.rest - member * pass.segments;
+        const bool inside =
+            index.rest < members * pass.segments && rapel_takes_part(&pass.group, member);
         rapel_sums sums = {0, 0, 0, 0};
         if (inside) {
-            const rapel_segment segment = rapel_segment_of(&pass, Kind, index.rest);
+            const rapel_segment segment =
+                rapel_segment_of(&pass, Kind, rapel_member_of(&pass, member), number);
             for (int64_t j = rank; j < segment.length; j += team.size) {
                 const rapel_sums own = rapel_visit(&pass, Kind, pass.domain.precision, &segment, j);
                 sums = {rapel_combine(Kind, sums.first, own.first),
@@ -43,7 +48,7 @@ struct VisitSegments {
             if (Sums > 2) sums.third = of_team(sums.third);
             if (Sums > 3) sums.fourth = of_team(sums.fourth);
         }
-        if (inside && rank == 0) rapel_keep_sums(&pass, Sums, index.rest, sums);
+        if (inside && rank == 0) rapel_keep_sums(&pass, Sums, member, number, sums);
     }
 };
 
@@ -54,7 +59,7 @@ rapel_status launch_pass(const LaunchContext &run, const rapel_pass &pass) {
     const Team team = team_for(pass.items / pass.segments, 8);
     VisitSegments<Kind, Sums> kernel = {pass, team};
     kernel.pass.domain.precision = run.context.precision;
-    return launch(run, pass.segments * team.size, kernel,
+    return launch(run, rapel_group_size(&pass.group) * pass.segments * team.size, kernel,
                   Sums > 0 ? scanning<double>(team) : Cooperation{});
 }
 

@@ -101,11 +101,25 @@ rapel_status copy(rapel_executor *handle, void *to, const void *from, int64_t by
     });
 }
 
-rapel_status run(rapel_executor *handle, const rapel_pass *pass) {
+rapel_status clear(rapel_executor *handle, void *memory, int64_t bytes) {
     return with(handle, [&](const Executor &executor) {
-        return run_pass(
-            LaunchContext{.context = *executor.context, .stream = executor.stream, .members = 1},
-            *pass);
+        RAPEL_CUDA_TRY(cudaMemsetAsync, memory, 0, bytes, executor.stream);
+        return RAPEL_OK;
+    });
+}
+
+LaunchContext launches_of(const Executor &executor) {
+    return {.context = *executor.context, .stream = executor.stream, .members = 1};
+}
+
+rapel_status run(rapel_executor *handle, const rapel_pass *pass) {
+    return with(handle,
+                [&](const Executor &executor) { return run_pass(launches_of(executor), *pass); });
+}
+
+rapel_status run_steps(rapel_executor *handle, const rapel_multigrid_job *job) {
+    return with(handle, [&](const Executor &executor) {
+        return run_multigrid(launches_of(executor), *job);
     });
 }
 
@@ -119,6 +133,8 @@ const rapel_executor_table executor_table = {.in_host_memory = false,
                                              .allocate = allocate,
                                              .allocate_pinned = allocate_pinned,
                                              .copy = copy,
-                                             .run = run};
+                                             .clear = clear,
+                                             .run = run,
+                                             .run_multigrid = run_steps};
 
 } // namespace rapel

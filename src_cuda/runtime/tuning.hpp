@@ -19,3 +19,10 @@ constexpr double cufft_launches = 5;
 constexpr double reduction_launches = 4; // besides the time of one for each step
 
 } // namespace rapel::costs
+
+namespace rapel {
+
+// Of a multigrid level whose steps one block takes, in place of a launch for each.
+constexpr int block_level_points = 4096;
+
+} // namespace rapel

@@ -34,6 +34,35 @@ static void staged_copies_overlap_the_solves(void **state) {
     free_fields(&input);
 }
 
+/* Three times the members take hardly more launches than one. */
+static void an_iteration_seldom_waits_and_takes_its_batch_together(void **state) {
+    (void)state;
+    for (rapel_preconditioner named = RAPEL_FAST_SOLVER; named <= RAPEL_MULTIGRID; named++) {
+        int64_t launches[2];
+        for (int i = 0; i < 2; i++) {
+            fields input = random_fields(
+                &(rapel_problem){2, {axis_of(NN, 14, 1), axis_of(NN, 12, 1)}}, 1 + 2 * i, false, 1);
+            give_fields(&input, JUMPING_K);
+            trial run = begin_trial(&input, (usage){.preconditioner = named});
+            int iterations[3] = {0};
+            run.args.iterations = iterations;
+            require_cuda(cudaDeviceSynchronize());
+            const emulator_statistics before = emulator_get_statistics();
+            enqueue_trial(&run, NULL);
+            const int64_t waits = emulator_get_statistics().waits - before.waits;
+            require_solved(&run);
+            launches[i] = emulator_get_statistics().kernels_run - before.kernels_run;
+            /* Each of the two cycles ends with one. */
+            require(waits > 0 && waits <= iterations[0] / 4 + 2, "%d waits in %d iterations",
+                    (int)waits, iterations[0]);
+            end_trial(&run);
+            free_fields(&input);
+        }
+        require(launches[1] < 3 * launches[0] / 2, "%d launches, then %d", (int)launches[0],
+                (int)launches[1]);
+    }
+}
+
 typedef rapel_status attempt(void *context);
 
 static array coefficients[2];
@@ -136,10 +165,38 @@ static void a_failed_change_of_lambda_leaves_the_plan_working(void **state) {
     free_fields(&input);
 }
 
+/* A device that fails while the new operator is assembled leaves that one, to be assembled again.
+ */
+static void a_failed_move_leaves_the_plan_working(void **state) {
+    (void)state;
+    fields shapes[2];
+    for (int i = 0; i < 2; i++) {
+        shapes[i] =
+            random_fields(&(rapel_problem){2, {axis_of(DN, 6, 1), axis_of(PP, 5, 1)}}, 1, false, 1);
+        give_mask(&shapes[i], i == 0 ? NOTCH : BLOBS, RAPEL_FIXED);
+    }
+    for (int64_t failing = 1, done = false; !done; failing += 7) {
+        trial run = begin_trial(&shapes[0], (usage){.preconditioner = RAPEL_MULTIGRID});
+        emulator_fail_call(failing);
+        done = rapel_plan_set_mask(run.plan, shapes[1].problem.mask) == RAPEL_OK;
+        emulator_fail_call(0);
+        solution got = solve_trial(&run);
+        const int64_t corner = 29; /* which only the first mask fixes */
+        assert_true(!shapes[0].problem.mask[corner] && shapes[1].problem.mask[corner]);
+        if (done || got.u[corner] != shapes[0].f[corner]) run.input = &shapes[1];
+        require_solved(&run);
+        free_solution(&got);
+        end_trial(&run);
+    }
+    for (int i = 0; i < 2; i++) free_fields(&shapes[i]);
+}
+
 int run_failures(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(a_device_solve_only_enqueues, restore_variant),
         cmocka_unit_test_teardown(staged_copies_overlap_the_solves, restore_variant),
+        cmocka_unit_test(an_iteration_seldom_waits_and_takes_its_batch_together),
+        cmocka_unit_test(a_failed_move_leaves_the_plan_working),
         cmocka_unit_test_teardown(each_call_fails_in_turn_and_nothing_leaks, restore_variant),
         cmocka_unit_test_teardown(a_failed_change_of_lambda_leaves_the_plan_working,
                                   restore_variant),

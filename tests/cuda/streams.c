@@ -1,4 +1,5 @@
 #include "cuda/cuda_tests.h"
+#include "support/velocities.h"
 
 static cudaStream_t new_stream(void) {
     cudaStream_t stream = NULL;
@@ -82,6 +83,42 @@ static void a_solve_can_be_captured_and_replayed(void **state) {
     require_cuda(cudaStreamDestroy(stream));
 }
 
+static void a_projection_can_be_captured_and_replayed(void **state) {
+    (void)state;
+    cudaStream_t stream = new_stream();
+    for (int i = 0; i < 2; i++) {
+        fields input = random_fields(&(rapel_problem){2, {axis_of(DN, 12, 1), axis_of(PP, 9, 1)}},
+                                     2, false, 1);
+        if (i == 1) give_level_set(&input, RAPEL_SOLID, 0);
+        trial run = begin_trial(&input, (usage){0});
+        velocity v = new_velocity(&input, GHOSTS, true);
+        velocity direct = new_velocity(&input, PACKED, true);
+        cudaGraph_t graph = NULL;
+        cudaGraphExec_t runnable = NULL;
+        run.args.stream = stream;
+        require_cuda(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal));
+        require_ok(rapel_project(run.plan, &v.field, &v.field, trial_u(&run), &run.args));
+        require_cuda(cudaStreamEndCapture(stream, &graph));
+        require_cuda(cudaGraphInstantiate(&runnable, graph, 0));
+        read_velocity(&v);
+        require_ok(rapel_project(run.plan, &direct.field, &direct.field, trial_u(&run), &run.args));
+        require_cuda(cudaStreamSynchronize(stream));
+        read_velocity(&direct);
+        assert_true(velocity_difference(&v, &direct) > 0.1);
+        require_cuda(cudaGraphLaunch(runnable, stream));
+        require_cuda(cudaStreamSynchronize(stream));
+        read_velocity(&v);
+        assert_true(velocity_difference(&v, &direct) == 0);
+        require_cuda(cudaGraphExecDestroy(runnable));
+        require_cuda(cudaGraphDestroy(graph));
+        free_velocity(&v);
+        free_velocity(&direct);
+        end_trial(&run);
+        free_fields(&input);
+    }
+    require_cuda(cudaStreamDestroy(stream));
+}
+
 static void lambda_can_change_while_a_solve_is_queued(void **state) {
     (void)state;
     cudaStream_t stream = new_stream();
@@ -105,6 +142,7 @@ int run_streams(void) {
         cmocka_unit_test_teardown(a_solve_runs_on_the_stream_that_it_is_given, restore_variant),
         cmocka_unit_test_teardown(two_streams_share_a_plan_without_waiting, restore_variant),
         cmocka_unit_test_teardown(a_solve_can_be_captured_and_replayed, restore_variant),
+        cmocka_unit_test(a_projection_can_be_captured_and_replayed),
         cmocka_unit_test_teardown(lambda_can_change_while_a_solve_is_queued, restore_variant),
     };
     return cmocka_run_group_tests_name("streams", tests, NULL, NULL);

@@ -62,8 +62,11 @@ bool is_unordered(uint32_t thread, uint16_t epoch) {
     return thread != running.thread && epoch == running.epoch;
 }
 
-void check_cell(Cell &cell, uint32_t stamp, bool initialised, bool write) {
-    if (cell.write_stamp == stamp && is_unordered(cell.writer, cell.write_epoch))
+// `bytes` has a bit for each byte of the cell that is touched. Threads may write different ones.
+void check_cell(Cell &cell, uint32_t stamp, bool initialised, bool write, unsigned bytes = 0xf) {
+    if (cell.write_stamp != stamp && write) cell.written_bytes = 0;
+    if (cell.write_stamp == stamp && (!write || (cell.written_bytes & bytes) != 0) &&
+        is_unordered(cell.writer, cell.write_epoch))
         return report("race: an access after another thread's write");
     const bool was_read = cell.read_stamp == stamp;
     const bool read_just_now =
@@ -74,6 +77,7 @@ void check_cell(Cell &cell, uint32_t stamp, bool initialised, bool write) {
              is_unordered(cell.reader, cell.read_epoch) || (read_just_now && cell.read_by_threads)))
             return report("race: a write after another thread's read");
         cell.write_stamp = stamp;
+        cell.written_bytes |= static_cast<uint8_t>(bytes);
         cell.writer = running.thread;
         cell.write_epoch = running.epoch;
         cell.initialised = true;
@@ -136,7 +140,7 @@ __attribute__((noinline)) void check_access(const void *site, const void *pointe
     for (size_t i = offset / 4;
          i < (offset + bytes + 3) / 4 && in_kernel && !allocation->cells.empty(); i++)
         check_cell(allocation->cells[i], running.launch_stamp, allocation->cells[i].initialised,
-                   write);
+                   write, bytes == 1 ? 1U << offset % 4 : 0xf);
     if (state().counting) count_access(*allocation, offset, bytes, write);
 }
 

@@ -71,6 +71,7 @@ struct Cell {
     uint32_t earlier_readers; // one more than the last block, before the reader's, that read it
     uint16_t write_epoch, read_epoch;
     bool initialised, read_by_threads;
+    uint8_t written_bytes;
 };
 
 struct Allocation {

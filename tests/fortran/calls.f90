@@ -23,6 +23,9 @@ program calls
     call sections_with_halos()
     call boundary_data_in_floats()
     call regions()
+    call staggered_fields()
+    call staggered_floats()
+    call moving_walls()
     call blocks()
     call mistakes()
     call questions()
@@ -159,6 +162,89 @@ contains
         call expect(rapel_plan_create(plan, problem, options) == RAPEL_ERROR_CANCELLED, &
             "cancelling")
     end subroutine regions
+
+    ! Dirichlet sides at unit spacing, so the point beyond a side has minus the value inside it.
+    subroutine staggered_fields()
+        real(dp), target :: k_x(nx + 1, ny), k_y(nx, ny + 1)
+        real(dp) :: exact(0:nx + 1, 0:ny + 1), phi(nx, ny), u(nx + 1, ny), v(nx, ny + 1)
+        real(dp) :: flux_x(nx + 1, ny), flux_y(nx, ny + 1)
+        type(rapel_problem) :: problem
+        type(rapel_plan_info) :: info
+        type(rapel_plan) :: plan
+        call random_number(exact)
+        exact([0, nx + 1], :) = -exact([1, nx], :)
+        exact(:, [0, ny + 1]) = -exact(:, [1, ny])
+        k_x = 1
+        k_y = 1
+        problem = box(2)
+        problem%k_faces(:2) = [c_loc(k_x), c_loc(k_y)]
+        call ok(rapel_plan_create(plan, problem, rapel_options(preconditioner=RAPEL_MULTIGRID)))
+        call ok(rapel_plan_get_info(plan, info))
+        call expect(rapel_preconditioner_name(info%preconditioner) == "multigrid", "multigrid")
+        call random_number(k_x)
+        k_x(5, :4) = 0
+        k_y = 3
+        call ok(rapel_plan_set_face_coefficients(plan, [c_loc(k_x), c_loc(k_y)]))
+        flux_x = k_x * (exact(1:, 1:ny) - exact(:nx, 1:ny))
+        flux_y = k_y * (exact(1:nx, 1:) - exact(1:nx, :ny))
+
+        call ok(rapel_gradient(plan, exact(1:nx, 1:ny), u, v, kind=RAPEL_FLUX))
+        call expect(all(abs(u - flux_x) < 1e-14_dp) .and. all(abs(v - flux_y) < 1e-14_dp), "flux")
+        call ok(rapel_divergence(plan, phi, u, v))
+        call expect(all(abs(u(2:, :) - u(:nx, :) + v(:, 2:) - v(:, :ny) - phi) < 1e-13_dp), &
+            "divergence")
+        call ok(rapel_project(plan, phi, u, v))
+        call expect(all(abs(phi - exact(1:nx, 1:ny)) < 1e-10_dp) .and. all(abs(u) < 1e-10_dp) &
+            .and. all(abs(v) < 1e-10_dp), "projection")
+        call refused(rapel_project(plan, phi, v, u), "x: must have the shape 13 9")
+        call refused(rapel_project(plan, phi, u), "y: must have the shape 12 10")
+        call refused(rapel_divergence(plan, phi, u, v, v), "z: is given")
+        call rapel_plan_destroy(plan)
+    end subroutine staggered_fields
+
+    subroutine staggered_floats()
+        real(c_float) :: exact(nx, 2), phi(nx, 2), u(nx, 2)
+        type(rapel_problem) :: problem
+        type(rapel_plan) :: plan
+        problem = box(1)
+        problem%axis(1)%boundary = RAPEL_PERIODIC
+        call ok(rapel_plan_create(plan, problem, rapel_options(precision=RAPEL_F32)))
+        call random_number(exact)
+        call ok(rapel_gradient(plan, exact, u, kind=RAPEL_AT_POINTS))
+        call expect(all(abs(2 * u - cshift(exact, 1) + cshift(exact, -1)) < 1e-6), "at points")
+        u = exact
+        call ok(rapel_project(plan, phi, u))
+        call expect(all(abs(u - spread(sum(exact, 1) / nx, 1, nx)) < 1e-5), "the mean is left")
+        call ok(rapel_divergence(plan, phi, exact))
+        call expect(all(abs(phi - cshift(exact, 1) + exact) < 1e-6), "a periodic divergence")
+        call rapel_plan_destroy(plan)
+    end subroutine staggered_floats
+
+    ! u is 0 at x = 0 and 1 on a wall, and a straight line between.
+    subroutine moving_walls()
+        real(dp), target :: x(nx), level_set(nx), ones(nx), u(nx)
+        integer(c_int8_t), target :: mask(nx)
+        type(rapel_problem) :: problem
+        type(rapel_plan) :: plan
+        problem = box(1)
+        call ok(rapel_axis_points(problem%axis(1), x))
+        level_set = x - 5.2_dp
+        ones = 1
+        problem%level_set = c_loc(level_set)
+        call ok(rapel_plan_create(plan, problem, &
+            rapel_options(approach=RAPEL_CONJUGATE_GRADIENTS)))
+        level_set = x - 7.8_dp
+        call ok(rapel_plan_set_level_set(plan, c_loc(level_set)))
+        u = 0
+        call ok(rapel_solve(plan, u, args=rapel_solve_args(level_set_data=c_loc(ones))))
+        call expect(all(abs(u(:8) - x(:8) / 7.8_dp) < 1e-11_dp), "a level set")
+        mask = merge(1_c_int8_t, 0_c_int8_t, x < 4)
+        call ok(rapel_plan_set_mask(plan, c_loc(mask)))
+        u = 1 - mask
+        call ok(rapel_solve(plan, u))
+        call expect(all(abs(u(:4) - x(:4) / 4.5_dp) < 1e-11_dp), "a mask")
+        call rapel_plan_destroy(plan)
+    end subroutine moving_walls
 
     subroutine blocks()
         real(dp), target :: diagonal(1), x(1, 2)

@@ -13,9 +13,9 @@ typedef struct {
     double error;
 } attempt;
 
-static attempt try_approach(const fields *input, const solution *exact, rapel_approach approach) {
+static attempt try_approach(const fields *input, const solution *exact, usage how) {
     attempt made = {0};
-    trial run = arrange_trial(input, (usage){.approach = approach});
+    trial run = arrange_trial(input, how);
     made.status = plan_trial(&run);
     run.args.iterations = &made.iterations;
     if (made.status == RAPEL_OK) {
@@ -40,16 +40,19 @@ typedef struct {
 
 static void report(uint64_t seed, const drawn_region *drawn, const char *fault,
                    const attempt *made) {
-    printf("seed %" PRIu64 ": %s: %s, border %d, %d iterations, error %.2g; %s; %s\n", seed, fault,
-           rapel_approach_name(made->info.approach), made->info.border_points, made->iterations,
-           made->error, drawn->story, describe(&drawn->input.problem));
+    printf("seed %" PRIu64 ": %s: %s (%s), border %d, %d iterations, error %.2g; %s; %s\n", seed,
+           fault, rapel_approach_name(made->info.approach),
+           rapel_preconditioner_name(made->info.preconditioner), made->info.border_points,
+           made->iterations, made->error, drawn->story, describe(&drawn->input.problem));
     if (made->status != RAPEL_OK) printf("    %s\n", rapel_last_error());
 }
 
 static void check_seed(uint64_t seed, tally *found) {
     const double allowed = variant.precision == RAPEL_F32 ? 1e-5 : 1e-12;
-    const rapel_approach approaches[] = {RAPEL_APPROACH_AUTO, RAPEL_CAPACITANCE,
-                                         RAPEL_CONJUGATE_GRADIENTS};
+    const usage approaches[] = {{0},
+                                {.approach = RAPEL_CAPACITANCE},
+                                {.preconditioner = RAPEL_FAST_SOLVER},
+                                {.preconditioner = RAPEL_MULTIGRID}};
     drawn_region drawn = draw_region(seed, variant.precision);
     double sensitivity = 0;
     solution exact = solve_banded(&drawn.input, &sensitivity);

@@ -42,6 +42,19 @@ def test_arrays_on_several_streams(random, kind):
     assert solver.info.backend == "cuda" and "cuda:0" in repr(solver)
 
 
+@each_protocol
+def test_a_projection_with_face_coefficients(random, kind):
+    k_faces = [1 + random.random((7, 7)), 1 + random.random((6, 8))]
+    exact = random.random((6, 7))
+    halo = np.pad(exact, 1) - np.pad(exact, 1, "edge") + np.pad(exact, 1)
+    flux = [k_faces[0] * np.diff(halo[:, 1:-1], axis=0), k_faces[1] * np.diff(halo[1:-1], axis=1)]
+    solver = rapel.Solver((6, 7), k_faces=[kind(each) for each in k_faces], like=kind(exact))
+    projected, phi = solver.project([kind(each) for each in flux])
+    assert type(phi) is kind and solver.info.backend == "cuda"
+    assert_close(phi.get(), exact, 1e-10)
+    assert max(abs(each.get()).max() for each in projected) < 1e-10
+
+
 @pytest.mark.parametrize(("named", "used"), [("auto", "on_chip"), ("cufft", "cufft")])
 def test_the_transform_engine_is_named_and_reported(random, named, used):
     exact = random.random((6, 7))

@@ -134,7 +134,9 @@ static void a_tolerance_below_rounding_is_not_claimed(void **state) {
 static void a_guess_saves_iterations(void **state) {
     (void)state;
     fields input = varying(NN, 16, 2, JUMPING_K, 2);
-    trial run = begin_trial(&input, (usage){.u_layout = GHOSTS, .tolerance = loose()});
+    trial run = begin_trial(
+        &input,
+        (usage){.u_layout = GHOSTS, .tolerance = loose(), .preconditioner = RAPEL_FAST_SOLVER});
     int cold[2];
     int warm[2];
     run.args.iterations = cold;

@@ -31,6 +31,17 @@ int64_t problem_points(const rapel_problem *problem) {
     return axis_points(problem, 0) * axis_points(problem, 1) * axis_points(problem, 2);
 }
 
+rapel_problem faces_of(const rapel_problem *problem, int axis) {
+    rapel_problem faces = *problem;
+    faces.axis[axis].n += faces.axis[axis].boundary[0] != RAPEL_PERIODIC;
+    return faces;
+}
+
+int64_t face_count(const rapel_problem *problem, int axis) {
+    const rapel_problem faces = faces_of(problem, axis);
+    return problem_points(&faces);
+}
+
 int64_t side_points(const rapel_problem *problem, int axis) {
     return problem_points(problem) / axis_points(problem, axis);
 }
@@ -81,6 +92,8 @@ solution new_solution(const fields *input) {
 void free_fields(fields *input) {
     free(input->f);
     free(input->k);
+    free((void *)input->problem.level_set);
+    for (int axis = 0; axis < 3; axis++) free(input->k_faces[axis]);
     free(input->c);
     free((void *)input->problem.mask);
     for (int data = 0; data < 6; data++) free(input->boundary[data / 2][data % 2]);

@@ -19,7 +19,10 @@ rapel_axis with_intervals(int kind, int64_t intervals);
 
 int64_t axis_points(const rapel_problem *problem, int axis);
 int64_t problem_points(const rapel_problem *problem);
+int64_t face_count(const rapel_problem *problem, int axis);
 int64_t side_points(const rapel_problem *problem, int axis);
+/* With the sizes of a field on the faces across this axis. */
+rapel_problem faces_of(const rapel_problem *problem, int axis);
 double axis_spacing(const rapel_axis *axis);
 bool is_singular(const rapel_problem *problem);
 
@@ -28,7 +31,8 @@ typedef struct {
     int64_t batch;
     double *f;
     double *boundary[3][2]; /* NULL: none */
-    double *k, *c;          /* in place of the problem's. These and its mask belong to the fields */
+    /* In place of the problem's. These, its mask and its level set belong to the fields. */
+    double *k, *c, *k_faces[3];
 } fields;
 
 typedef struct {

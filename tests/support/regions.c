@@ -52,6 +52,31 @@ void give_fields(fields *input, coefficient_shape shape) {
     }
 }
 
+void give_level_set(fields *input, rapel_mask_kind kind, double shift) {
+    double *level_set = new_doubles(problem_points(&input->problem));
+    for (int64_t point = 0; point < problem_points(&input->problem); point++) {
+        double x[3];
+        position_of(&input->problem, point, x);
+        level_set[point] = 0.27 - hypot(x[0] - 0.48 - shift, hypot(x[1] - 0.53, x[2] - 0.5));
+    }
+    free((void *)input->problem.level_set);
+    input->problem.level_set = level_set;
+    input->problem.mask_kind = kind;
+}
+
+void give_faces(fields *input, double spread, int closed_percent) {
+    uint64_t seed = (uint64_t)closed_percent;
+    for (int axis = 0; axis < input->problem.dims; axis++) {
+        const int64_t count = face_count(&input->problem, axis);
+        free(input->k_faces[axis]);
+        input->k_faces[axis] = new_doubles(count);
+        for (int64_t face = 0; face < count; face++) {
+            const double k = (float)(1 + spread * fabs(random_value(&seed)));
+            input->k_faces[axis][face] = random_below(&seed, 100) < closed_percent ? 0 : k;
+        }
+    }
+}
+
 rapel_plan_info info_of(const trial *run) {
     rapel_plan_info info;
     require_ok(rapel_plan_get_info(run->plan, &info));

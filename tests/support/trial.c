@@ -78,6 +78,16 @@ void upload_coefficients(const fields *input, array values[2]) {
     }
 }
 
+void upload_faces(const fields *input, array values[3], const void *pointers[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        const double *given = input->k_faces[axis];
+        values[axis] =
+            given ? new_packed_array(face_count(&input->problem, axis), &variant) : (array){0};
+        if (given) fill_array(&values[axis], given);
+        pointers[axis] = array_pointer(&values[axis]);
+    }
+}
+
 trial arrange_trial(const fields *input, usage how) {
     const rapel_problem *problem = &input->problem;
     trial run = {.input = input, .options = variant, .in_place = how.in_place};
@@ -99,6 +109,7 @@ trial arrange_trial(const fields *input, usage how) {
     run.options.f_layout = run.f.layout;
     run.options.u_layout = how.in_place ? run.f.layout : run.own_u.layout;
     if (how.approach) run.options.approach = how.approach;
+    if (how.preconditioner) run.options.preconditioner = how.preconditioner;
     if (how.iterations) run.options.max_iterations = how.iterations;
     if (how.tolerance > 0) run.options.tolerance = how.tolerance;
     return run;
@@ -111,7 +122,10 @@ rapel_status plan_trial(trial *run) {
     rapel_problem whole = input->problem;
     if (input->k) whole.k = array_pointer(&coefficients[0]);
     if (input->c) whole.c = array_pointer(&coefficients[1]);
+    array faces[3];
+    upload_faces(input, faces, whole.k_faces);
     const rapel_status status = rapel_plan_create(&run->plan, &whole, &run->options);
+    for (int axis = 0; axis < 3; axis++) free_array(&faces[axis]);
     for (int i = 0; i < 2; i++) free_array(&coefficients[i]);
     return status;
 }

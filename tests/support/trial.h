@@ -28,6 +28,7 @@ typedef struct {
     rapel_steering steering;
     const char *path; /* that the plan must take, as rapel_plan_path names it; NULL: any */
     int levels;       /* that it must reduce by, unless this is zero */
+    rapel_preconditioner preconditioner;
 } usage;
 
 /* A plan with its arrays. */
@@ -70,6 +71,7 @@ void check_region_trial(trial *run);
 
 /* k and c as the library takes them. */
 void upload_coefficients(const fields *input, array values[2]);
+void upload_faces(const fields *input, array values[3], const void *pointers[3]);
 
 /* The same with random f and boundary data. */
 void check_problem(const rapel_problem *problem, int64_t batch, usage how);

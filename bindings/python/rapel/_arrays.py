@@ -158,12 +158,10 @@ def note_write(array: Any) -> None:
         getattr(torch.autograd.graph, "increment_version", lambda tensor: tensor.add_(0))(array)
 
 
-def require_alike(view: View, name: str, model: View) -> None:
-    for what in ("shape", "dtype"):
-        if getattr(view, what) != getattr(model, what):
-            raise InputError(
-                f"{name}: has {what} {getattr(view, what)}, but needs {getattr(model, what)}"
-            )
+def require_alike(view: View, name: str, model: View, shape: tuple[int, ...] | None = None) -> None:
+    for what, needed in ("shape", shape or model.shape), ("dtype", model.dtype):
+        if getattr(view, what) != needed:
+            raise InputError(f"{name}: has {what} {getattr(view, what)}, but needs {needed}")
     if (view.device is None) != (model.device is None):
         raise InputError(f"{name}: must be on the {'host' if model.device is None else 'device'}")
 
@@ -190,15 +188,29 @@ def like(model: Any, values: NDArray[Any]) -> Any:
     return library.asarray(values, device=model.device)
 
 
-def empty_like(model: Any, view: View, stream: int) -> tuple[Any, View]:
+def _empty_on_device(model: Any, view: View, name: str, shape: tuple[int, ...] | None) -> Any:
+    library = library_of(model)
+    if not hasattr(library, "empty_like"):
+        raise InputError(f"{name}: is needed, since {type(model).__name__} has no empty_like")
+    if shape is None:
+        return library.empty_like(model)
+    if not hasattr(library, "empty"):
+        return like(model, np.empty(shape, view.dtype))
+    if library.__name__ == "cupy":
+        with model.device:
+            return library.empty(shape, dtype=model.dtype)
+    return library.empty(shape, dtype=model.dtype, device=model.device)
+
+
+def empty_like(
+    model: Any, view: View, stream: int, name: str, shape: tuple[int, ...] | None
+) -> tuple[Any, View]:
     if view.device is None:
-        array = np.empty_like(view.owner, subok=False)
+        array = np.empty_like(view.owner, subok=False, shape=shape)
         return array, host_view(array)
-    if not hasattr(library_of(model), "empty_like"):
-        raise InputError(f"out: is needed, since {type(model).__name__} has no empty_like")
     # Nothing else has seen it yet, so it may be written even if its library's arrays are constant.
-    fresh = library_of(model).empty_like(model)
-    return fresh, _device_view(fresh, "out", stream, False)
+    fresh = _empty_on_device(model, view, name, shape)
+    return fresh, _device_view(fresh, name, stream, False)
 
 
 def batches(views: list[View], dims: int) -> tuple[int, list[int], Iterator[tuple[int, ...]]]:

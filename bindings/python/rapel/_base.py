@@ -3,7 +3,7 @@
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from ctypes import c_void_p
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from ._arrays import View
 from ._errors import InputError, warn_ignored
 from ._grid import Order
 from ._library import sized
-from ._operands import Operands, sides_of
+from ._operands import LEVEL_SET, Operands, sides_of
 from ._options import Options, options_struct
 from ._plan import Info, Plan, layout_of
 from ._progress import reporting
@@ -39,9 +39,23 @@ class Call(NamedTuple):
     args: _structs.SolveArgs
     part: int
     first: int
+    vectors: list[_structs.VectorField]
 
 
-def _is_complex(values: Any) -> bool:
+class Extras(NamedTuple):
+    """What a solve takes besides its two arrays."""
+
+    data: Any
+    guess: Any
+    workspace: Any
+    reports: bool
+
+
+def _call_solve(call: Call) -> None:
+    call.plan.call("solve_sized", call.f, call.u, *sized(call.args))
+
+
+def is_complex(values: Any) -> bool:
     return not _device.is_on_device(values) and _arrays.as_numpy(values, "data").dtype.kind == "c"
 
 
@@ -145,7 +159,7 @@ class SolverBase(ABC):
     def _read_with_data(self, operands: Operands, values: Any, name: str, data: Any) -> View:
         view = self._read(operands, values, name)
         if view.dtype.kind == "c" or not any(
-            map(_is_complex, sides_of(data, self._order.dims).values())
+            map(is_complex, sides_of(data, self._order.dims).values())
         ):
             return view
         if view.device is not None:
@@ -158,52 +172,66 @@ class SolverBase(ABC):
         leading = len(view.shape) - self._order.dims
         addresses = {}
         for (axis, end), values in sides_of(data, self._order.dims).items():
-            if _is_complex(values):
+            if is_complex(values):
                 values = (np.real, np.imag)[part](values)
             elif part == 1:
                 continue
             shape = view.shape[: leading + axis] + view.shape[leading + axis + 1 :]
-            addresses[axis, end] = operands.packed(
-                values, f"data[{axis}, {end}]", shape, leading, view.dtype
-            )
+            name = "data['level_set']" if (axis, end) == LEVEL_SET else f"data[{axis}, {end}]"
+            addresses[axis, end] = operands.packed(values, name, shape, leading, view.dtype)
         return addresses
 
     def _run(
-        self, operands: Operands, f: View, u: View, data: Any, run: Callable[[Call], None]
+        self,
+        operands: Operands,
+        f: View,
+        u: View,
+        data: Any,
+        run: Callable[[Call], None],
+        vectors: Sequence[Sequence[View]] = (),
     ) -> None:
         if 0 in f.shape:
             return
         parts = range(2 if f.dtype.kind == "c" else 1)
         sides = [self._side_addresses(operands, data, f.part(part), part) for part in parts]
+        views = [f, u, *(component for vector in vectors for component in vector)]
         with self._lock:
-            count, steps, _ = _arrays.batches([f.part(0), u.part(0)], self._order.dims)
-            plan = self._latest = self._plan_for(operands, count, [f.part(0), u.part(0)], steps)
+            first = [view.part(0) for view in views]
+            count, steps, _ = _arrays.batches(first, self._order.dims)
+            plan = self._latest = self._plan_for(operands, count, first, steps)
             operands.before()
             try:
                 for part in parts:
-                    for call in self._calls(plan, f.part(part), u.part(part), sides[part], part):
+                    own = [view.part(part) for view in views]
+                    for call in self._calls(plan, own, sides[part], part):
                         call.args.stream = operands.stream if operands.on_device else None
                         run(call)
             finally:
                 operands.after()
 
     def _calls(
-        self, plan: Plan, f: View, u: View, sides: dict[tuple[int, int], int], part: int
+        self, plan: Plan, views: list[View], sides: dict[tuple[int, int], int], part: int
     ) -> Iterator[Call]:
-        count, _, starts = _arrays.batches([f, u], self._order.dims)
+        """`views` are f, u, and the components of any vector fields."""
+        dims = self._order.dims
+        count, steps, starts = _arrays.batches(views, dims)
         for number, index in enumerate(starts):
             args = _structs.SolveArgs()
+            skipped = number * count * math.prod(self.grid_shape) * views[0].dtype.itemsize
             for (axis, end), address in sides.items():
-                side_bytes = math.prod(self.grid_shape) // self.grid_shape[axis] * f.dtype.itemsize
-                args.boundary[self._order.other(axis)][end] = address + number * count * side_bytes
-            yield Call(
-                plan,
-                c_void_p(f.address(index)),
-                c_void_p(u.address(index)),
-                args,
-                part,
-                number * count,
-            )
+                if (axis, end) == LEVEL_SET:
+                    args.level_set_data = address + skipped
+                else:
+                    args.boundary[self._order.other(axis)][end] = (
+                        address + skipped // self.grid_shape[axis]
+                    )
+            vectors = [_structs.VectorField() for _ in views[2::dims]]
+            for place, view in enumerate(views[2:]):
+                vector, axis = vectors[place // dims], self._order.other(place % dims)
+                vector.component[axis] = view.address(index)
+                vector.layout[axis] = layout_of(view, steps[2 + place], self._order)
+            f, u = (c_void_p(view.address(index)) for view in views[:2])
+            yield Call(plan, f, u, args, part, number * count, vectors)
 
     def _solve(
         self, f: Any, data: Any, out: Any, guess: Any, stream: Any, workspace: Any, reports: bool
@@ -211,6 +239,22 @@ class SolverBase(ABC):
         operands = Operands(f, stream, self._order)
         source = self._read_with_data(operands, f, "f", data)
         result, target = operands.output(out, source)
+        extras = Extras(data, guess, workspace, reports)
+        solution = self._run_solve(operands, source, target, extras, _call_solve)
+        is_ours = out is None and not operands.on_device
+        return solution._replace(u=_arrays.like(f, result) if is_ours else result)
+
+    def _run_solve(
+        self,
+        operands: Operands,
+        source: View,
+        target: View,
+        extras: Extras,
+        solve: Callable[[Call], None],
+        vectors: Sequence[Sequence[View]] = (),
+    ) -> Solution:
+        """Returns all but u."""
+        data, guess, workspace, reports = extras
         start = None if guess is None else self._guess(operands, guess, target)
         scratch = (
             None
@@ -239,16 +283,14 @@ class SolverBase(ABC):
                 ):
                     raise InputError(f"workspace: needs {call.plan.info().workspace_bytes} bytes")
                 call.args.workspace = scratch.pointer
-            call.plan.call("solve_sized", call.f, call.u, *sized(call.args))
+            solve(call)
 
-        self._run(operands, source, target, data, run)
-        if out is None and not operands.on_device:
-            result = _arrays.like(f, result)
+        self._run(operands, source, target, data, run, vectors)
         if offsets is None:
-            return Solution(result, None, None, None)
+            return Solution(None, None, None, None)
         offset = offsets[0] + 1j * offsets[1] if source.dtype.kind == "c" else offsets[0]
         return Solution(
-            result,
+            None,
             *(each.reshape(leading)[()] for each in (offset, steps.max(0), residuals.max(0))),
         )
 

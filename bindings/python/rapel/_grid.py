@@ -219,6 +219,12 @@ class Order:
         message = re.sub(
             r"boundary\[(\d)\]\[(\d)\]", lambda m: f"data[{self.other(int(m[1]))}, {m[2]}]", message
         )
+        message = re.sub(
+            r"\b(v|projected|gradient)\[(\d)\]",
+            lambda m: f"{'v' if m[1] == 'v' else 'out'}[{self.other(int(m[2]))}]",
+            message,
+        )
+        message = message.replace("level_set_data", "data['level_set']")
         message = re.sub(r"\((\d+), (\d+), (\d+)\)", place, message)
         message = re.sub(r"RAPEL_(?:METHOD_)?(\w+)", lambda m: repr(m[1].lower()), message)
         message = re.sub(r"^u(_layout)?:", "out:", message)

@@ -50,12 +50,15 @@ class Operands:
             raise InputError(f"{name}: on a device it must not be broadcast; copy it")
         return view
 
-    def output(self, out: Any, source: View) -> tuple[Any, View]:
+    def output(
+        self, out: Any, source: View, name: str = "out", shape: tuple[int, ...] | None = None
+    ) -> tuple[Any, View]:
+        """An array like `source`, or like it but for its shape."""
         if out is None:
-            out, view = _arrays.empty_like(self.model, source, self.stream)
+            out, view = _arrays.empty_like(self.model, source, self.stream, name, shape)
         else:
-            view = _arrays.output_view(out, "out", self.stream)
-        _arrays.require_alike(view, "out", source)
+            view = _arrays.output_view(out, name, self.stream)
+        _arrays.require_alike(view, name, source, shape)
         _arrays.note_write(out)
         return out, self.keep(view)
 
@@ -102,6 +105,9 @@ class Operands:
             self._wait(self.stream)
 
 
+LEVEL_SET = (3, 0)  # stands among the sides for a level set's wall
+
+
 def sides_of(data: Any, dims: int) -> dict[tuple[int, int], Any]:
     """By axis and end."""
     if data is None:
@@ -114,15 +120,16 @@ def sides_of(data: Any, dims: int) -> dict[tuple[int, int], Any]:
         )
     sides = {}
     for key, values in data.items():
-        if not (
+        if key != "level_set" and not (
             isinstance(key, tuple)
             and len(key) == 2
             and key[0] in range(-dims, dims)
             and key[1] in (0, 1, -1)
         ):
             raise InputError(
-                f"data: {key!r} is no (axis, end), with an axis below {dims} and an end of 0 or 1"
+                f"data: {key!r} is no (axis, end), with an axis below {dims} and an end of 0 or "
+                "1, nor 'level_set'"
             )
         if values is not None:
-            sides[key[0] % dims, key[1] % 2] = values
+            sides[LEVEL_SET if key == "level_set" else (key[0] % dims, key[1] % 2)] = values
     return sides

@@ -11,6 +11,7 @@ class Options(TypedDict, total=False):
 
     method: Literal["auto", "fourier", "buneman", "buneman_compact", "facr", "schur", "hoskins"]
     approach: Literal["auto", "separable", "capacitance", "conjugate_gradients"]
+    preconditioner: Literal["auto", "fast_solver", "multigrid"]
     backend: Literal["auto", "cpu", "cuda"]
     isa: Literal["auto", "baseline", "avx2", "avx512"]
     tridiagonal_solver: Literal["auto", "cusparse"]
@@ -19,6 +20,7 @@ class Options(TypedDict, total=False):
     levels: int
     max_iterations: int
     tolerance: float
+    expected_solves: int  # so that planning takes no longer than it saves; by default many
     device: int  # for host arrays on the "cuda" backend; device arrays bring their own
     callers_workspace: bool
     check_finite: bool  # by default for host arrays; on a device it would make every solve wait

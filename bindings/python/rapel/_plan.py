@@ -35,6 +35,8 @@ class Info(InfoTuple):
 
     transform_engine: str | None = None  # "cufft" or "on_chip", if it uses either
     on_chip_failed: bool = False  # its trial while planning, so that cuFFT stands in
+    preconditioner: str | None = None  # "fast_solver" or "multigrid", if it iterates
+    multigrid_levels: int = 0
 
     def __repr__(self) -> str:
         fields = self._asdict() | vars(self)
@@ -52,6 +54,9 @@ def info_of(struct: _structs.PlanInfo, order: Order) -> Info:
     if struct.transform_engine:
         info.transform_engine = _structs.ENUMS["transform_engine"][struct.transform_engine]
         info.on_chip_failed = bool(struct.on_chip_failed)
+    if struct.preconditioner:
+        info.preconditioner = _structs.ENUMS["preconditioner"][struct.preconditioner]
+        info.multigrid_levels = struct.multigrid_levels
     return info
 
 

@@ -3,16 +3,17 @@ from ctypes import c_void_p
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _arrays, _device, _structs
-from ._base import Call, Solution, SolverBase
-from ._errors import InputError, UnsupportedError, warn_ignored
+from ._base import Call, Solution, is_complex
+from ._errors import ConvergenceError, InputError, UnsupportedError, warn_ignored
 from ._grid import Axis, Centering, Order, Sides, make_axes, struct_of
 from ._library import call, size, sized
-from ._operands import Operands, sides_of
+from ._operands import LEVEL_SET, Operands, sides_of
 from ._options import Options, whole_number
 from ._plan import Info, info_of
+from ._staggered import StaggeredSolver
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -27,7 +28,7 @@ def _kept(values: Any, name: str) -> Any:
     return np.array(_arrays.as_reals(values, name))
 
 
-class Solver(SolverBase):
+class Solver(StaggeredSolver):
     """Solves div(k grad u) + (c + lam) u = f again and again. Threads may share one.
 
     Args:
@@ -41,7 +42,10 @@ class Solver(SolverBase):
         order, stencil, f_is_corrected, wall_points: the discretisation.
         mask: the region is where it is true. Elsewhere u takes f's value, or with
             mask_kind="solid" no flux enters.
+        level_set: in place of the mask. The region is where it is negative, and its wall, of
+            mask_kind, is where it is zero.
         k, c: coefficients at the points.
+        k_faces: in place of k, as a face field. Zero closes a face.
         dtype, like: what to plan for at once: a precision, by default float64, or an array like
             those to come. Other arrays get their plans when they first arrive.
         options: see `Options`.
@@ -67,6 +71,8 @@ class Solver(SolverBase):
         mask_kind: Literal["fixed", "solid"] = "fixed",
         k: Any = None,
         c: Any = None,
+        k_faces: Sequence[Any] | None = None,
+        level_set: ArrayLike | None = None,
         dtype: DTypeLike | None = None,
         like: Any = None,
         **options: "Unpack[Options]",
@@ -85,17 +91,35 @@ class Solver(SolverBase):
         super().__init__(shape, Order(problem.dims, problem.geometry == 0), options)
         for number, axis in enumerate(self.axes):
             problem.axis[self._order.other(number)] = struct_of(axis)
-        if mask is not None:
-            inside = _arrays.as_numpy(mask, "mask")
-            if inside.shape != shape:
-                raise InputError(f"mask: has shape {inside.shape}, but the grid has {shape}")
-            self._mask = np.ascontiguousarray(
-                (inside != 0).transpose(self._order.packing(0, len(shape)))
-            )
-            problem.mask = self._mask.ctypes.data
-        self._coefficients = _kept(k, "k"), _kept(c, "c")
+        self._take_cover(self._packed(mask, "mask"), self._packed(level_set, "level_set"))
+        self._coefficients = self._kept_coefficients(k, c, k_faces)
         self.lam = lam
         self._start(dtype, like)
+
+    def _packed(self, values: ArrayLike | None, name: str) -> NDArray[Any] | None:
+        """A copy of a mask or a level set, as the C API takes it."""
+        if values is None:
+            return None
+        array = (
+            _arrays.as_numpy(values, name) != 0
+            if name == "mask"
+            else _arrays.as_reals(values, name)
+        )
+        if array.shape != self.grid_shape:
+            raise InputError(f"{name}: has shape {array.shape}, but the grid has {self.grid_shape}")
+        return np.array(array.transpose(self._order.packing(0, array.ndim)), order="C")
+
+    def _take_cover(self, mask: NDArray[Any] | None, level_set: NDArray[Any] | None) -> None:
+        self._cover = mask, level_set
+        addresses = (None if each is None else each.ctypes.data for each in self._cover)
+        self._problem.mask, self._problem.level_set = addresses
+
+    def _kept_coefficients(self, k: Any, c: Any, k_faces: Any) -> tuple[Any, ...]:
+        """k, c, and any components of k_faces."""
+        if k is not None and k_faces is not None:
+            raise InputError("k_faces: takes the place of k; give only one of them")
+        faces = [] if k_faces is None else self._components(k_faces, "k_faces")
+        return _kept(k, "k"), _kept(c, "c"), *(_kept(each, "k_faces") for each in faces)
 
     def _detach(self) -> Any:
         self._problem = _structs.Problem.from_buffer_copy(self._problem)
@@ -106,6 +130,7 @@ class Solver(SolverBase):
     ) -> _arrays.View:
         """One number is for the sides that take data, but a side that is named should be one."""
         named = sides_of(data, len(self.axes)) if isinstance(data, Mapping) else {}
+        named.pop(LEVEL_SET, None)
         for (axis, end), given in named.items():
             kind = str(self.axes[axis].sides[end]).lower()
             if kind in ("periodic", "pole", "free") and (
@@ -115,15 +140,20 @@ class Solver(SolverBase):
         return super()._read_with_data(operands, values, name, data)
 
     def _addresses(
-        self, coefficients: tuple[Any, Any], operands: Operands, dtype: np.dtype[Any]
-    ) -> list[int | None]:
-        return [
-            None if values is None else operands.packed(values, name, self.grid_shape, 0, dtype)
-            for name, values in zip("kc", coefficients, strict=True)
-        ]
+        self, coefficients: tuple[Any, ...], operands: Operands, dtype: np.dtype[Any]
+    ) -> tuple[c_void_p, c_void_p, Any]:
+        """Of k, c, and the components of k_faces in the C API's order."""
+        names = ["k", "c", *(f"k_faces[{axis}]" for axis in range(len(self.axes)))]
+        shapes = [self.grid_shape, self.grid_shape, *self.face_shapes]
+        k, c, *faces = (
+            c_void_p(None if values is None else operands.packed(values, name, shape, 0, dtype))
+            for values, name, shape in zip(coefficients, names, shapes, strict=False)
+        )
+        return k, c, (c_void_p * 3)(*(faces[self._order.other(i)] for i in range(len(faces))))
 
     def _described(self, operands: Operands, dtype: np.dtype[Any]) -> tuple[Any, ...]:
-        self._problem.k, self._problem.c = self._addresses(self._coefficients, operands, dtype)
+        problem = self._problem
+        problem.k, problem.c, problem.k_faces = self._addresses(self._coefficients, operands, dtype)
         return *sized(self._problem), size(_structs.Axis)
 
     def _create(
@@ -156,21 +186,42 @@ class Solver(SolverBase):
         self._plans = {key: self._latest}
         return key
 
-    def set_coefficients(self, k: Any = None, c: Any = None, *, stream: Any = None) -> None:
-        """Replaces both: k is 1 and c is 0 unless given. The solver must have had one."""
+    def set_coefficients(
+        self, k: Any = None, c: Any = None, *, k_faces: Any = None, stream: Any = None
+    ) -> None:
+        """Replaces them all: k is 1 and c is 0 unless given. The solver must have had one."""
         with self._lock:
             if all(values is None for values in self._coefficients):
                 raise UnsupportedError("k, c: this solver was made without either")
-            coefficients = _kept(1 if k is None and c is None else k, "k"), _kept(c, "c")
+            has_none = k is None and c is None and k_faces is None
+            coefficients = self._kept_coefficients(1 if has_none else k, c, k_faces)
             dtype, device = self._keep_latest()
             given = [values for values in coefficients if _device.is_on_device(values)]
             if device is not None and not given:
                 raise InputError("k, c: must be on the device, as the latest f was")
             operands = Operands(None if device is None else given[0], stream, self._order)
-            addresses = map(c_void_p, self._addresses(coefficients, operands, dtype))
+            k, c, faces = self._addresses(coefficients, operands, dtype)
+            name = "plan_set_coefficients" if k_faces is None else "plan_set_face_coefficients"
             operands.before()
-            self._latest.call("plan_set_coefficients", *addresses, c_void_p(operands.stream))
+            self._latest.call(name, k if k_faces is None else faces, c, c_void_p(operands.stream))
             self._coefficients = coefficients
+
+    def _set_cover(self, values: ArrayLike, name: str) -> None:
+        packed = self._packed(values, name)
+        with self._lock:
+            self._latest.call(
+                f"plan_set_{name}", c_void_p(None if packed is None else packed.ctypes.data)
+            )
+            self._keep_latest()
+            self._take_cover(*((packed, None) if name == "mask" else (None, packed)))
+
+    def set_mask(self, mask: ArrayLike) -> None:
+        """For a body that moves. The solver must have had a mask or a level set."""
+        self._set_cover(mask, "mask")
+
+    def set_level_set(self, level_set: ArrayLike) -> None:
+        """The same with a level set."""
+        self._set_cover(level_set, "level_set")
 
     def solve(
         self,
@@ -187,6 +238,7 @@ class Solver(SolverBase):
         Args:
             data: boundary data: one number for all sides, or a dict from (axis, end) to values that
                 broadcast to f's shape without that axis. Neumann data is the outward derivative.
+                The key "level_set" takes values at all points, to be interpolated on a fixed wall.
             out: receives u, and may be f.
             guess: where an iteration starts.
             stream: for device arrays: work there, and return without waiting.
@@ -246,7 +298,8 @@ class Solver(SolverBase):
             return f"{axis.n} {sides} {axis.centering}"
 
         info = self.info
-        how = info.method if info.approach == "separable" else f"{info.approach} over {info.method}"
+        inner = "multigrid" if info.preconditioner == "multigrid" else info.method
+        how = inner if info.approach == "separable" else f"{info.approach} over {inner}"
         where = (
             f"cuda:{info.device}"
             if info.backend == "cuda"
@@ -308,7 +361,16 @@ def solve(
                 "many, and the leading ones are a batch"
             )
         grid = shape[len(shape) - count :]
-    solver = Solver(grid, spacing, like=f, **keywords)
+    solver = Solver(grid, spacing, like=f, **{"expected_solves": 1, **keywords})
     if dims not in (None, len(solver.axes)):
         warn_ignored(f"dims: {dims} is ignored, since grid has {len(solver.axes)} axes")
-    return solver.solve(f, data=data, out=out, guess=guess, stream=stream)
+    try:
+        return solver.solve(f, data=data, out=out, guess=guess, stream=stream)
+    except ConvergenceError:
+        # The direct method may have been passed over only for its cost.
+        is_direct = estimate(grid, spacing, like=f, **keywords).approach == "capacitance"
+        # A solve that takes several calls may have overwritten some of f.
+        is_one_call = len(shape) <= len(solver.axes) + 1 and not is_complex(f)
+        if not is_direct or not (out is None or is_one_call):
+            raise
+    return Solver(grid, spacing, like=f, **keywords).solve(f, data=data, out=out, stream=stream)

@@ -25,6 +25,8 @@ ENUMS = {
     "precision": ("f64", "f32"),
     "method": ("auto", "fourier", "buneman", "buneman_compact", "facr", "schur", "hoskins"),
     "approach": ("auto", "separable", "capacitance", "conjugate_gradients"),
+    "preconditioner": ("auto", "fast_solver", "multigrid"),
+    "gradient_kind": ("on_faces", "at_points", "flux"),
     "backend": ("auto", "cpu", "cuda"),
     "memory": ("host", "device"),
     "isa": ("auto", "baseline", "avx2", "avx512"),
@@ -69,6 +71,8 @@ class Problem(Structure):
         ("order geometry", c_int),
         ("mask k c", c_void_p),
         ("mask_kind stencil f_is_corrected wall_points", c_int),
+        ("k_faces", c_void_p * 3),
+        ("level_set", c_void_p),
     )
 
 
@@ -86,6 +90,10 @@ class Layout(Structure):
     _fields_ = _fields(("stride", c_ssize_t * 3), ("batch_stride", c_ssize_t))
 
 
+class VectorField(Structure):
+    _fields_ = _fields(("component", c_void_p * 3), ("layout", Layout * 3))
+
+
 class Options(Structure):
     _fields_ = _fields(
         ("precision method backend memory threads", c_int),
@@ -96,14 +104,15 @@ class Options(Structure):
         ("tolerance", c_double),
         ("progress", ProgressCallback),
         ("progress_context", c_void_p),
-        ("transform_engine reserved", c_int),
+        ("transform_engine preconditioner", c_int),
+        ("expected_solves", c_int64),
     )
 
 
 class SolveArgs(Structure):
     _fields_ = _fields(
         ("boundary", c_void_p * 2 * 3),
-        ("offset stream workspace guess iterations residuals", c_void_p),
+        ("offset stream workspace guess iterations residuals level_set_data", c_void_p),
     )
 
 
@@ -114,6 +123,7 @@ class PlanInfo(Structure):
         ("levels device", c_int),
         ("device_bytes workspace_bytes", c_size_t),
         ("approach border_points transform_engine on_chip_failed", c_int),
+        ("preconditioner multigrid_levels", c_int),
     )
 
 

@@ -108,6 +108,7 @@ static void solve_plane(const sweep *s) {
         if (!joined) clear_carries(s, partition);
         sweeps_of_path[stage->path].down(s, partition);
     }
+    if (s->team->around) finish_layer_work(s, partitions);
     if (stage->path != RAPEL_PATH_FACR2 || !joined) return;
     rapel_team_wait(s->team);
     for (int64_t partition = partitions.begin; partition < partitions.end; partition++)
@@ -131,7 +132,8 @@ static sweep begin_plane(const rapel_cpu_decomposition *stage, const rapel_array
                          const rapel_team *team, int64_t plane) {
     real *target = (real *)arrays->array[stage->spec.target.array] + stage->spec.target.origin;
     const rapel_view *f = &stage->spec.source.view;
-    const real bias = rapel_takes_bias(&stage->spec) && stage->spec.transforms > 0
+    /* A right-hand side that is formed layer by layer has no samples yet. */
+    const real bias = rapel_takes_bias(&stage->spec) && stage->spec.transforms > 0 && !team->around
                           ? shared_bias(f, arrays, team)
                           : 0;
     return (sweep){.stage = stage,

@@ -12,6 +12,7 @@
 
 #include "backend/fourier/plane_sweeps.inl"
 #include "backend/fourier/strips.inl"
+#include "backend/runtime/layer_work.h"
 
 enum { CLOSED_PANELS = RAPEL_CLOSED_MODES / LANES };
 
@@ -146,6 +147,7 @@ SPECIALISED void sweep_planes(const sweep *s, int64_t partition, const bool upwa
     const rapel_view *read = upward ? &stage->spec.source.view : &stage->spec.target;
     const rapel_range layers = partition_layers(stage, partition);
     const int64_t step = upward ? 1 : -1;
+    const rapel_layer_work *around = s->team->around;
     prefetch_list coming;
     for (int64_t done = 0; done < layers.end - layers.begin; done++) {
         const int64_t layer = (upward ? layers.begin : layers.end - 1) + step * done;
@@ -155,10 +157,13 @@ SPECIALISED void sweep_planes(const sweep *s, int64_t partition, const bool upwa
                        read->n[1]);
         prefetcher ahead = start_paced_prefetcher(&coming, stage->planes.fetch_step);
         plane_sweep plane = begin_plane_sweep(s, partition, layer, &ahead, upward);
+        if (upward && around) rapel_before_layer(around, layer);
         if (upward) transform_strips(s, layer, &ahead, true);
         for (int64_t first = 0; first < stage->row_blocks; first += CLOSED_PANELS)
             solve_panels(&plane, first, upward);
         if (!upward) transform_strips(s, layer, &ahead, false);
+        if (!upward && around) rapel_after_layer(around, layer);
+        if (!upward && around && done > 0) rapel_after_face(around, layer + 1);
     }
 }
 
@@ -169,4 +174,15 @@ static void sweep_planes_up(const sweep *s, int64_t partition) {
 
 static void sweep_planes_down(const sweep *s, int64_t partition) {
     sweep_planes(s, partition, false);
+}
+
+/* The faces between partitions, and the last wall, once all planes are solved. */
+static void finish_layer_work(const sweep *s, rapel_range partitions) {
+    rapel_team_wait(s->team);
+    for (int64_t partition = partitions.begin; partition < partitions.end; partition++) {
+        const rapel_range layers = partition_layers(s->stage, partition);
+        if (layers.begin == layers.end) continue;
+        rapel_after_face(s->team->around, layers.begin);
+        if (layers.end == s->stage->spec.family.n) rapel_after_face(s->team->around, layers.end);
+    }
 }

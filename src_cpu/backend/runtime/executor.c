@@ -48,6 +48,12 @@ static rapel_status copy(rapel_executor *executor, void *to, const void *from, i
     return RAPEL_OK;
 }
 
+static rapel_status clear(rapel_executor *executor, void *memory, int64_t bytes) {
+    (void)executor;
+    memset(memory, 0, (size_t)bytes);
+    return RAPEL_OK;
+}
+
 typedef struct {
     const rapel_kernels *kernels;
     const rapel_pass *pass;
@@ -55,13 +61,37 @@ typedef struct {
 
 static void run_share(const void *context, int rank, int size) {
     const job *work = context;
-    work->kernels->run_pass(work->pass, rapel_part_of(work->pass->segments, rank, size));
+    const int64_t segments = work->pass->segments * rapel_group_size(&work->pass->group);
+    work->kernels->run_pass(work->pass, rapel_part_of(segments, rank, size));
 }
 
 /* A smaller team would make OpenMP end threads, and then allocate to start them again. */
+static int threads_for(const rapel_executor *executor, int64_t items, const rapel_group *group) {
+    return items * rapel_group_size(group) < RAPEL_POINTS_PER_THREAD ? 1 : executor->threads;
+}
+
 static rapel_status run(rapel_executor *executor, const rapel_pass *pass) {
-    rapel_in_parallel(pass->items < RAPEL_POINTS_PER_THREAD ? 1 : executor->threads, run_share,
+    rapel_in_parallel(threads_for(executor, pass->items, &pass->group), run_share,
                       &(job){executor->kernels, pass});
+    return RAPEL_OK;
+}
+
+typedef struct {
+    const rapel_kernels *kernels;
+    const rapel_multigrid_job *steps;
+} multigrid_job;
+
+static void run_multigrid_share(const void *context, int rank, int size) {
+    const multigrid_job *work = context;
+    work->kernels->run_multigrid(work->steps, &(rapel_team){rank, size});
+}
+
+static rapel_status run_multigrid(rapel_executor *executor, const rapel_multigrid_job *steps) {
+    const rapel_hierarchy *hierarchy = &steps->hierarchy;
+    rapel_in_parallel(
+        threads_for(executor, rapel_level_points(hierarchy->levels), &hierarchy->group),
+        run_multigrid_share,
+        &(multigrid_job){rapel_kernels_for(executor->kernels->isa, hierarchy->precision), steps});
     return RAPEL_OK;
 }
 
@@ -72,4 +102,6 @@ const rapel_executor_table rapel_cpu_executor = {.in_host_memory = true,
                                                  .end = end,
                                                  .allocate = allocate,
                                                  .copy = copy,
-                                                 .run = run};
+                                                 .clear = clear,
+                                                 .run = run,
+                                                 .run_multigrid = run_multigrid};

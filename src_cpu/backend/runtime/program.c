@@ -1,5 +1,6 @@
 /* The CPU's table: compiles the stages, and runs them in one parallel region. */
 #include "backend/runtime/cost.h"
+#include "backend/runtime/layer_work.h"
 #include "backend/runtime/stages.h"
 #include "backend/runtime/threads.h"
 
@@ -120,6 +121,9 @@ static rapel_status compile(rapel_program **result, const rapel_schedule *schedu
         .threads = program->threads,
         .device = -1,
         .path = path_of(program),
+        .takes_layer_passes = program->stage_count == 1 &&
+                              program->stages->spec.kind == RAPEL_STAGE_DECOMPOSE &&
+                              program->stages->decomposition.path == RAPEL_PATH_PLANES,
         .host_bytes = rapel_size_plus(program->tables.bytes, program->workspace_arena.bytes)};
     *result = program;
     return RAPEL_OK;
@@ -134,6 +138,7 @@ typedef struct {
     const rapel_arrays *arrays;
     member_task *task;
     const void *context;
+    const rapel_layer_passes *around;
 } job;
 
 static void run_thread(const void *context, int rank, int size) {
@@ -142,15 +147,18 @@ static void run_thread(const void *context, int rank, int size) {
     const bool alone = program->across_batch;
     char *shared = program->workspace + program->threads * program->own_bytes +
                    (alone ? rank : 0) * program->shared_bytes;
+    rapel_layer_work around = {work->around, program->kernels->run_pass};
     const rapel_team team = {.rank = alone ? 0 : rank,
                              .size = alone ? 1 : size,
                              .shared = shared,
-                             .own = program->workspace + rank * program->own_bytes};
+                             .own = program->workspace + rank * program->own_bytes,
+                             .around = work->around ? &around : NULL};
     const rapel_range members = rapel_part_of(program->batch, alone ? rank : 0, alone ? size : 1);
     for (int64_t member = members.begin; member < members.end; member++) {
         rapel_arrays moved =
             rapel_member_arrays(work->arrays, &program->member_strides, member, program->precision);
         moved.array[RAPEL_ARRAY_WORK] = shared + program->work_at;
+        around.member = member;
         if (member > members.begin) rapel_team_wait(&team);
         if (work->interleaved && (member - members.begin) % program->kernels->lanes == 0)
             program->kernels->decompose_interleaved(
@@ -185,7 +193,8 @@ static rapel_status solve(rapel_program *program, const rapel_call *call) {
     if (call->arrays.offset && !program->reports_offset)
         memset(call->arrays.offset, 0,
                (size_t)(program->batch * rapel_real_size(program->precision)));
-    for_each_member(&(job){program, interleaved_stage(program), &call->arrays, solve_member, NULL});
+    for_each_member(&(job){program, interleaved_stage(program), &call->arrays, solve_member, NULL,
+                           call->around});
     return RAPEL_OK;
 }
 

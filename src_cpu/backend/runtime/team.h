@@ -6,8 +6,9 @@
 
 typedef struct {
     int rank, size;
-    char *shared; /* workspace of the whole team */
-    char *own;    /* workspace of this thread */
+    char *shared;                          /* workspace of the whole team */
+    char *own;                             /* workspace of this thread */
+    const struct rapel_layer_work *around; /* NULL, or what surrounds the member's layers */
 } rapel_team;
 
 typedef struct {

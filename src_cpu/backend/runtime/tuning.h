@@ -17,7 +17,9 @@ enum {
     RAPEL_LEAST_RUN_BYTES = 512,   /* of each row of a plane, that move together */
     RAPEL_SUBDOMAIN_CHUNK = 128,   /* points of each row that FACR(2) takes at a time */
     RAPEL_CHUNK_VECTORS = 8,       /* of each row, that a reduction sums at a time */
-    RAPEL_POINTS_PER_THREAD = 16384, /* with fewer, a thread costs more than it saves */
+    RAPEL_POINTS_PER_THREAD = 16384,  /* with fewer, a thread costs more than it saves */
+    RAPEL_SHARED_LEVEL_POINTS = 8192, /* one thread takes a multigrid level of fewer */
+    RAPEL_WAVEFRONT_POINTS = 2048,    /* that a multigrid step takes before the next one follows */
 
     /* Where the cost model expects a working set to leave a cache. */
     RAPEL_CACHED_GRID_BYTES = 1 << 19,

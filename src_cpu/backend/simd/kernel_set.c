@@ -18,4 +18,5 @@ const rapel_kernels KERNEL_SET = {
     .apply_rhs_stencil = apply_rhs_stencil,
     .scale = scale_values,
     .run_pass = RAPEL_IN_SET(KERNEL_SET, run_pass),
+    .run_multigrid = RAPEL_IN_SET(KERNEL_SET, run_multigrid),
 };

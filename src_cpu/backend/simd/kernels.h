@@ -3,6 +3,8 @@
 
 #include "backend/buneman/plan.h"
 #include "backend/fourier/plan.h"
+#include "backend/runtime/tuning.h"
+#include "multigrid/levels.h"
 #include "passes/pass.h"
 #include "stages/rhs_stencil.h"
 #include "stages/scaling.h"
@@ -23,13 +25,17 @@ typedef struct rapel_kernels {
                               const rapel_team *team);
     void (*scale)(const rapel_scaling *spec, const void *rounded, const rapel_arrays *arrays,
                   const rapel_team *team);
-    void (*run_pass)(const rapel_pass *pass, rapel_range partitions);
+    /* `share` counts the segments of all members. */
+    void (*run_pass)(const rapel_pass *pass, rapel_range share);
+    void (*run_multigrid)(const rapel_multigrid_job *job, const rapel_team *team);
 } rapel_kernels;
 
 #ifdef KERNEL_SET
 #define RAPEL_JOINED(set, name) set##_##name
 #define RAPEL_IN_SET(set, name) RAPEL_JOINED(set, name)
 void RAPEL_IN_SET(KERNEL_SET, run_pass)(const rapel_pass *pass, rapel_range share);
+void RAPEL_IN_SET(KERNEL_SET, run_multigrid)(const rapel_multigrid_job *job,
+                                             const rapel_team *team);
 #endif
 
 /* NULL if this build or this processor lacks the instruction set. */

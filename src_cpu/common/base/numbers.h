@@ -16,13 +16,22 @@
 /* For functions that are specialised by constant arguments. */
 #define RAPEL_ALWAYS_INLINE RAPEL_INLINE __attribute__((always_inline))
 
-/* Keeps the small arrays that a loop indexes in registers. */
+/* Keep the small arrays that a loop indexes in registers. The second is for a stencil's links. */
 #ifdef __CUDA_ARCH__
 #define RAPEL_UNROLL _Pragma("unroll")
+#define RAPEL_UNROLL_LINKS _Pragma("unroll")
 #elif defined(__CUDACC__) || !defined(__OPTIMIZE__)
 #define RAPEL_UNROLL
+#define RAPEL_UNROLL_LINKS
 #else
 #define RAPEL_UNROLL _Pragma("GCC unroll 6")
+#define RAPEL_UNROLL_LINKS _Pragma("GCC unroll 13")
+#endif
+
+#ifdef __CUDA_ARCH__
+#define RAPEL_DO_NOT_UNROLL _Pragma("unroll 1")
+#else
+#define RAPEL_DO_NOT_UNROLL
 #endif
 
 #define RAPEL_PI 3.14159265358979323846
@@ -80,7 +89,7 @@ RAPEL_INLINE void rapel_real_set(void *array, int64_t i, rapel_precision precisi
 
 /* A power of two that values of this size are multiplied by, so that their squares stay in range.
  */
-static inline double rapel_unit_for_squares(double size) {
+RAPEL_INLINE double rapel_unit_for_squares(double size) {
     const bool in_range = !(size >= DBL_MIN && size <= DBL_MAX) || (size > 1e-30 && size < 1e30);
-    return in_range ? 1 : scalbn(1, -ilogb(size));
+    return in_range ? 1 : scalbn(1.0, -ilogb(size));
 }

@@ -34,23 +34,16 @@ static rapel_status tabulate(const rapel_axis *given, const rapel_grid_axis *fro
     return RAPEL_OK;
 }
 
-rapel_status rapel_describe_domain(const rapel_problem *problem, const rapel_grid *grid,
-                                   rapel_precision precision, rapel_arena *arena,
-                                   rapel_domain *domain) {
-    const rapel_axis_order order = rapel_grid_memory_order(grid);
+rapel_domain rapel_domain_shape(const rapel_grid *grid, rapel_axis_order order,
+                                rapel_precision precision) {
     const rapel_source source = rapel_grid_source(grid, order);
-    const int64_t packed[3] = {1, grid->axis[0].points,
-                               grid->axis[0].points * grid->axis[1].points};
-    *domain = (rapel_domain){.precision = precision, .gain = scalbn(1, 2 * grid->unit)};
-    for (int64_t place = 0, stride = 1; place < 3; stride *= domain->axis[place++].n) {
+    rapel_domain domain = {.precision = precision, .gain = scalbn(1, 2 * grid->unit)};
+    for (int64_t place = 0, stride = 1; place < 3; stride *= domain.axis[place++].n) {
         const int number = order.axis[place];
-        const rapel_axis *given = number < grid->dims ? &problem->axis[number] : NULL;
         const rapel_grid_axis *from = &grid->axis[number];
-        rapel_domain_axis *axis = &domain->axis[place];
-        *axis = (rapel_domain_axis){.n = from->points,
-                                    .stride = stride,
-                                    .periodic = rapel_line_is_periodic(&from->line),
-                                    .cells = given && given->centering == RAPEL_CELLS};
+        rapel_domain_axis *axis = &domain.axis[place];
+        *axis = (rapel_domain_axis){
+            .n = from->points, .stride = stride, .periodic = rapel_line_is_periodic(&from->line)};
         for (int other = 0; other < 3; other++)
             axis->divided[other] = rapel_grid_is_angle(grid, number) && order.axis[other] < number;
         for (int side = 0; side < 2; side++) {
@@ -59,8 +52,35 @@ rapel_status rapel_describe_domain(const rapel_problem *problem, const rapel_gri
             axis->wall_data[side] = source.face[place][side];
             axis->wall_data[side].origin = 0;
         }
-        domain->k.stride[place] = domain->c.stride[place] = packed[number];
-        RAPEL_TRY(tabulate(given, from, domain->gain, arena, axis));
+    }
+    return domain;
+}
+
+rapel_strided rapel_packed_array(const rapel_grid *grid, rapel_axis_order order, int face_axis) {
+    rapel_strided array = {.member_stride = 1};
+    for (int number = 0; number < 3; number++) {
+        for (int place = 0; place < 3; place++)
+            if (order.axis[place] == number) array.stride[place] = array.member_stride;
+        array.member_stride *= rapel_grid_values_along(grid, number, face_axis);
+    }
+    return array;
+}
+
+rapel_status rapel_describe_domain(const rapel_problem *problem, const rapel_grid *grid,
+                                   rapel_precision precision, rapel_arena *arena,
+                                   rapel_domain *domain) {
+    const rapel_axis_order order = rapel_grid_memory_order(grid);
+    *domain = rapel_domain_shape(grid, order, precision);
+    domain->k = rapel_packed_array(grid, order, RAPEL_NO_FACES);
+    domain->k.member_stride = 0;
+    domain->c = domain->k;
+    for (int place = 0; place < 3; place++) {
+        const int number = order.axis[place];
+        const rapel_axis *given = number < grid->dims ? &problem->axis[number] : NULL;
+        domain->axis[place].cells = given && given->centering == RAPEL_CELLS;
+        domain->k_faces[place] = rapel_packed_array(grid, order, number);
+        domain->k_faces[place].member_stride = 0;
+        RAPEL_TRY(tabulate(given, &grid->axis[number], domain->gain, arena, &domain->axis[place]));
     }
     return RAPEL_OK;
 }

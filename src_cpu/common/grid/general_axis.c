@@ -76,12 +76,19 @@ static double radius_at(rapel_curvature curvature, double x) {
     return curvature == RAPEL_FLAT ? 1 : curvature == RAPEL_COLATITUDE ? sin(x) : x;
 }
 
-static double conductance(const rapel_axis *axis, rapel_curvature curvature, int64_t face) {
+static double area(const rapel_axis *axis, rapel_curvature curvature, int64_t face) {
     const bool wall = face == 0 || face == axis->n;
     if (wall && axis->boundary[face > 0] == RAPEL_POLE) return 0;
     const double radius = radius_at(curvature, rapel_face_position(axis, face));
-    const double k = axis->k ? axis->k[is_periodic(axis) ? face % axis->n : face] : 1;
-    return k * (curvature == RAPEL_SPHERICAL_RADIUS ? radius * radius : radius);
+    return curvature == RAPEL_SPHERICAL_RADIUS ? radius * radius : radius;
+}
+
+static double face_k(const rapel_axis *axis, int64_t face) {
+    return axis->k ? axis->k[is_periodic(axis) ? face % axis->n : face] : 1;
+}
+
+static double conductance(const rapel_axis *axis, rapel_curvature curvature, int64_t face) {
+    return face_k(axis, face) * area(axis, curvature, face);
 }
 
 typedef struct {
@@ -227,6 +234,53 @@ rapel_status rapel_discretise_axis(const rapel_axis *given, const char *name,
     axis->data_weight[0] = axis->data_weight[1] = 0;
     RAPEL_TRY(fill_rows(&b, name));
     return normalise(&b, name);
+}
+
+static rapel_side_gradient side_gradient(const rapel_axis *axis, int side, bool has_angles) {
+    const rapel_boundary kind = axis->boundary[side];
+    const int64_t inward = side == 0 ? 1 : -1;
+    const int64_t face = side * axis->n;
+    const double separation = distance_before(axis, face);
+    const bool is_open = kind == RAPEL_FREE || (kind == RAPEL_DIRICHLET && separation == 0);
+    rapel_side_gradient result = {
+        .reach = separation,
+        .is_flux = kind == RAPEL_NEUMANN,
+        .extrapolates = {is_open, is_open || (kind == RAPEL_POLE && has_angles)}};
+    if (!is_open && kind != RAPEL_POLE)
+        wall_gradient(axis, side, separation, &result.data, &result.own);
+    if (axis->n < 3) return result;
+    /* A difference over half a cell is centred on the wall only if u solves the equations. */
+    if (result.own != 0 && separation > 0) result.extrapolates[1] = true;
+    const double near = distance_before(axis, face + inward);
+    const double far = distance_before(axis, face + 2 * inward);
+    result.extrapolation = (2 * separation + near) / (near + far);
+    return result;
+}
+
+rapel_status rapel_stagger_axis(const rapel_axis *given, rapel_curvature curvature, bool has_angles,
+                                rapel_arena *arena, rapel_staggered_axis *axis) {
+    const int64_t n = given->n;
+    *axis = (rapel_staggered_axis){.n = n, .per_spacing = 1 / interval(given, 0)};
+    for (int side = 0; side < 2 && !is_periodic(given); side++)
+        axis->side[side] = side_gradient(given, side, has_angles);
+    if (curvature == RAPEL_FLAT && !given->coordinates && !given->k) return RAPEL_OK;
+    double *tables = NULL;
+    RAPEL_NEW(tables, arena, RAPEL_METRIC_TABLES * (n + 1));
+    axis->tables = tables;
+    for (int64_t i = 0; i <= n; i++) {
+        const double distance = distance_before(given, i);
+        double *column = tables + i;
+        column[RAPEL_PER_DISTANCE * (n + 1)] = distance > 0 ? 1 / distance : 0;
+        column[RAPEL_AXIS_K * (n + 1)] = face_k(given, i);
+        if (i == n) break;
+        const cell here = cell_at(given, curvature, i);
+        column[RAPEL_AHEAD * (n + 1)] = area(given, curvature, i + 1) / here.volume;
+        column[RAPEL_BEHIND * (n + 1)] = area(given, curvature, i) / here.volume;
+        column[RAPEL_PER_RADIUS * (n + 1)] =
+            1 / radius_at(curvature, rapel_point_position(given, i));
+        column[RAPEL_SIDE_RATIO * (n + 1)] = here.side / here.volume;
+    }
+    return RAPEL_OK;
 }
 
 /* A flux is per unit of area, and a value's pull falls with the squared radius. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grid/grid.h"
+#include "grid/staggering.h"
 
 /* How the faces across an axis grow along it. */
 typedef enum { RAPEL_FLAT, RAPEL_RADIUS, RAPEL_SPHERICAL_RADIUS, RAPEL_COLATITUDE } rapel_curvature;
@@ -18,6 +19,10 @@ bool rapel_axis_is_general(const rapel_axis *axis, rapel_curvature curvature);
 rapel_status rapel_discretise_axis(const rapel_axis *given, const char *name,
                                    rapel_curvature curvature, rapel_arena *arena,
                                    rapel_grid_axis *axis);
+
+/* `has_angles`: the axis is a radius, and the grid has an angle around it. */
+rapel_status rapel_stagger_axis(const rapel_axis *given, rapel_curvature curvature, bool has_angles,
+                                rapel_arena *arena, rapel_staggered_axis *axis);
 
 /* Makes the weights, point by point, of the data on walls across an angle. */
 rapel_status rapel_scale_wall_data(rapel_grid *grid, rapel_arena *arena);

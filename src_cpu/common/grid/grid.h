@@ -86,6 +86,14 @@ static inline double rapel_callers_lambda(const rapel_grid *grid) {
 /* For a right-hand side that already has the sides' terms in it. */
 void rapel_grid_drop_data(rapel_grid *grid);
 
+enum { RAPEL_NO_FACES = -1 };
+
+/* In an array on the faces across `face_axis`, or at the points. */
+static inline int64_t rapel_grid_values_along(const rapel_grid *grid, int axis, int face_axis) {
+    return grid->axis[axis].points +
+           (axis == face_axis && !rapel_line_is_periodic(&grid->axis[axis].line));
+}
+
 int64_t rapel_grid_points(const rapel_grid *grid);
 int64_t rapel_grid_unknowns(const rapel_grid *grid);
 int64_t rapel_grid_side_points(const rapel_grid *grid, int axis);

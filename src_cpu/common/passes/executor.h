@@ -2,6 +2,7 @@
  * separable one, for regions and over MPI, do all else through it. */
 #pragma once
 
+#include "multigrid/levels.h"
 #include "passes/pass.h"
 
 typedef struct rapel_executor rapel_executor;
@@ -27,5 +28,7 @@ typedef struct {
     /* Has finished with the host's memory when it returns. */
     rapel_status (*copy)(rapel_executor *executor, void *to, const void *from, int64_t bytes,
                          rapel_direction direction);
+    rapel_status (*clear)(rapel_executor *executor, void *memory, int64_t bytes);
     rapel_status (*run)(rapel_executor *executor, const rapel_pass *pass);
+    rapel_status (*run_multigrid)(rapel_executor *executor, const rapel_multigrid_job *job);
 } rapel_executor_table;

@@ -4,8 +4,8 @@
 #include "passes/item.h"
 
 RAPEL_VISIT(add_up, add_up) {
-    const double *own = op->sums + item->number;
     const int64_t pitch = item->pass->items;
+    const double *own = rapel_own_sums(item, op->sums, pitch) + item->number;
     rapel_sums sums = rapel_sums_of(own[0], 0, 0);
     if (op->count > 1) sums.second = own[pitch];
     if (op->count > 2) sums.third = own[2 * pitch];
@@ -18,41 +18,58 @@ RAPEL_VISIT(take_largest, add_up) {
 }
 
 RAPEL_VISIT(report_mean, report_mean) {
-    if (op->part < 0) return rapel_set_at(item, op->mean, 0, 0);
-    return rapel_set_at(item, op->mean, 0,
-                        op->sums[op->part] * op->per_volume[op->part] / item->pass->domain.gain);
+    const int64_t member = item->segment->own.member;
+    const double mean = op->part < 0 ? 0 : rapel_constant_of(&op->means, member, op->part);
+    return rapel_set_at(item, op->mean, member, mean / item->pass->domain.gain);
+}
+
+RAPEL_ALWAYS_INLINE double rapel_wanted_value(const rapel_gather_args *op, const rapel_item *item,
+                                              int64_t number) {
+    const rapel_domain *domain = &item->pass->domain;
+    rapel_point point = rapel_point_numbered(domain, number);
+    point.member = item->segment->own.member;
+    if (!op->rhs_weights) return rapel_fixed_value(domain, &op->held.fixed, point);
+    return op->rhs_weights[item->segment->number] *
+           (rapel_get_point(item, op->rhs, number) +
+            rapel_domain_known_terms(domain, &point, NULL, &op->held, false));
 }
 
 RAPEL_VISIT(gather, gather) {
-    const rapel_domain *domain = &item->pass->domain;
     const rapel_weighted_point term = op->terms[item->number];
     const int64_t row = item->segment->number;
-    double sum = -term.weight * rapel_get_at(item, op->values, term.point);
-    if (op->charges && item->place == 0) sum -= op->own_weights[row] * op->charges[row];
-    if (row < op->fixed_count)
-        sum += rapel_fixed_value(domain, &op->fixed, rapel_point_numbered(domain, term.point));
+    double sum =
+        -term.weight * (term.point < 0 ? rapel_get_at(item, op->offsets, item->segment->own.member)
+                                       : rapel_get_point(item, op->values, term.point));
+    if (item->place > 0) return rapel_sums_of(sum, 0, 0);
+    if (op->charges)
+        sum -= op->own_weights[row] * rapel_own_sums(item, op->charges, item->pass->segments)[row];
+    if (row < op->wanting) sum += rapel_wanted_value(op, item, term.point);
     return rapel_sums_of(sum, 0, 0);
 }
 
 RAPEL_VISIT(multiply, multiply) {
-    return rapel_sums_of(op->matrix[item->number] * op->vector[item->place], 0, 0);
+    const double *vector = rapel_own_sums(item, op->vector, item->pass->segments);
+    return rapel_sums_of(op->matrix[item->number] * vector[item->place], 0, 0);
 }
 
 RAPEL_VISIT(charge, charge) {
     const rapel_weighted_point term = op->terms[item->number];
-    const double before = rapel_get_at(item, op->rhs, term.point);
-    rapel_set(item, op->covered, before);
-    return rapel_set_at(item, op->rhs, term.point,
-                        before + term.weight * op->charges[item->number]);
+    const double before = rapel_get_point(item, op->rhs, term.point);
+    const double charge = rapel_own_sums(item, op->charges, op->order)[item->number];
+    rapel_set_at(item, op->covered, item->segment->own.member * op->order + item->number, before);
+    return rapel_set_point(item, op->rhs, term.point, before + term.weight * charge);
 }
 
 RAPEL_VISIT(discharge, charge) {
-    return rapel_set_at(item, op->rhs, op->terms[item->number].point, rapel_get(item, op->covered));
+    const int64_t kept_at = item->segment->own.member * op->order + item->number;
+    return rapel_set_point(item, op->rhs, op->terms[item->number].point,
+                           rapel_get_at(item, op->covered, kept_at));
 }
 
 RAPEL_VISIT(spread, spread) {
-    return rapel_set_at(item, op->values, op->terms[item->number].point,
-                        -op->gathered[item->segment->number]);
+    const double *gathered = rapel_own_sums(item, op->gathered, item->pass->segments);
+    return rapel_set_point(item, op->values, op->terms[item->number].point,
+                           -gathered[item->segment->number]);
 }
 
 RAPEL_VISIT(share_scale, share_scale) {

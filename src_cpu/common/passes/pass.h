@@ -15,24 +15,38 @@ typedef struct {
     int32_t part; /* of the open points: its connected part */
 } rapel_run;
 
-enum { RAPEL_MOST_SUMS = 4 };
-
 /* The operator A of the open points, as arrays. */
 typedef struct {
     void *upper[3]; /* the conductance to the next point, over `unit` */
     void *excess;   /* over `unit` */
-    float *scale;   /* D, which multiplies the preconditioner on both sides. It need not be exact */
+    /* D, which multiplies the preconditioner on both sides. It need not be exact, and is zero where
+     * points are not open. */
+    float *scale;
     double unit;
 } rapel_assembled;
 
 /* All pointers are in the back end's memory. */
 typedef struct {
     rapel_operation op;
-    int64_t segments;
-    int64_t items; /* in all segments together */
+    int64_t segments; /* of one member */
+    int64_t items;    /* in all of those together */
     const rapel_run *runs;
     const int64_t *starts; /* of each segment's items, if it is no run. NULL: equal shares */
-    double *sums;          /* the first of all segments, then the second, and so on */
+    /* The first of all segments, then the second, and so on. A member has room for all four. */
+    double *sums;
+    rapel_group group;
     rapel_domain domain;
     rapel_assembled matrix;
 } rapel_pass;
+
+/* Passes over boxes of indices. Each value is written by one, so they may run in any order. */
+typedef struct {
+    int count;
+    rapel_pass passes[6];
+} rapel_box_passes;
+
+/* For an operation whose arguments have this box. */
+static inline void rapel_take_rows_of(rapel_pass *pass, const rapel_index_box *box) {
+    pass->segments = box->n[0] > 0 ? box->n[1] * box->n[2] : 0;
+    pass->items = pass->segments * box->n[0];
+}

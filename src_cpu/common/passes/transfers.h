@@ -8,15 +8,16 @@ RAPEL_VISIT(clear, clear) {
 }
 
 RAPEL_VISIT(load, load) {
-    const double value =
-        op->factor * rapel_get_at(item, op->from.data, rapel_item_offset(item, &op->from));
+    const double value = op->factor * (op->is_rhs ? rapel_item_fraction(item) : 1) *
+                         rapel_get_at(item, op->from.data, rapel_item_offset(item, &op->from));
     rapel_set(item, op->to, value);
     return rapel_sums_of(rapel_item_volume(item) * value, 0, 0);
 }
 
 RAPEL_VISIT(store, store) {
+    const double factor = op->is_rhs ? op->factor / rapel_item_fraction(item) : op->factor;
     return rapel_set_strided(item, &op->to,
-                             op->factor * (rapel_get(item, op->from) - item->segment->constant));
+                             factor * (rapel_get(item, op->from) - item->segment->constant));
 }
 
 RAPEL_VISIT(copy, copy) {
@@ -30,7 +31,8 @@ RAPEL_VISIT(copy_box, copy) {
 }
 
 RAPEL_VISIT(interpolate, interpolate) {
-    const rapel_strided wall = {NULL, {op->wall_stride[0], op->wall_stride[1], op->wall_stride[2]}};
+    const rapel_strided wall = {
+        NULL, {op->wall_stride[0], op->wall_stride[1], op->wall_stride[2]}, 0};
     const int64_t from = rapel_item_offset(item, &wall);
     const double lo = op->walls[0] ? rapel_get_at(item, op->walls[0], from) : 0;
     const double hi = op->walls[1] ? rapel_get_at(item, op->walls[1], from) : 0;

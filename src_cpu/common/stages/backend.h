@@ -35,14 +35,30 @@ typedef struct {
     int64_t host_bytes, device_bytes, workspace_bytes;
     rapel_transform_engine transform_engine;
     bool on_chip_failed;
+    bool takes_layer_passes;
     const char *path; /* as rapel_plan_path gives it, or NULL */
 } rapel_program_facts;
+
+/* A right-hand side that is the divergence of a field on faces. */
+typedef struct {
+    rapel_divergence_args divergence; /* all but where it goes */
+    rapel_executor *executor;         /* in the field's memory */
+} rapel_velocity;
+
+/* Passes over boxes of indices, which a solve in place runs as it goes through the layers: the
+ * first list forms f, and the second reads u. A layer is then in cache for both. */
+typedef struct {
+    rapel_box_passes before, after;
+} rapel_layer_passes;
 
 /* A call's pointers, for batch member zero. */
 typedef struct {
     rapel_arrays arrays;
     void *stream, *workspace;
-    const void *guess; /* the rest is for iterations */
+    const rapel_layer_passes *around; /* NULL, or if the program's facts allow it */
+    const rapel_velocity *velocity; /* NULL, or in place of f. This and the rest are for regions */
+    const void *level_set_data;
+    const void *guess;
     int *iterations;
     double *residuals;
 } rapel_call;
