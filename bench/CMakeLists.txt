@@ -17,7 +17,8 @@ function(rapel_benchmark name)
 endfunction()
 
 rapel_benchmark(rapel_bench
-  SOURCES layouts.cpp main.cpp regions.cpp separable.cpp timings.cpp
+  SOURCES layouts.cpp main.cpp multigrid.cpp projection.cpp region_problem.cpp regions.cpp
+    separable.cpp timings.cpp
     peers/fftw.cpp peers/mode_sweep.cpp peers/thomas.c
   LIBRARIES ${FFTW_LIBRARY} m OpenMP::OpenMP_CXX)
 # The peers get this machine's best code. The library never does: it chooses at run time.
@@ -64,7 +65,7 @@ find_package(MPI COMPONENTS C QUIET)
 find_library(HYPRE_LIBRARY HYPRE)
 find_path(HYPRE_HEADERS HYPRE_struct_ls.h PATH_SUFFIXES hypre)
 if(HYPRE_LIBRARY AND HYPRE_HEADERS AND MPI_C_FOUND)
-  target_sources(rapel_bench PRIVATE peers/hypre_pfmg.c)
+  target_sources(rapel_bench PRIVATE peers/hypre.c)
   target_compile_definitions(rapel_bench PRIVATE WITH_HYPRE)
   target_include_directories(rapel_bench SYSTEM PRIVATE ${HYPRE_HEADERS})
   target_link_libraries(rapel_bench PRIVATE ${HYPRE_LIBRARY} MPI::MPI_C)

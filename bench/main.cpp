@@ -97,6 +97,8 @@ int main(int count, char **words) {
 
     add_separable_timings();
     add_region_timings();
+    add_multigrid_timings();
+    add_projection_timings();
 #ifdef WITH_CLASSIC
     add_classic_timings();
 #endif

@@ -1,11 +1,9 @@
-// Masks and varying coefficients on Dirichlet cells, beside the plain box and multigrid.
-#include "measure.hpp"
-#include "peers/hypre_pfmg.h"
+// Masks and smooth coefficients on Dirichlet cells, beside the plain box and hypre.
+#include "region_problem.hpp"
 #include "tables.hpp"
 
 #include <cmath>
 #include <random>
-#include <vector>
 
 namespace {
 
@@ -19,100 +17,32 @@ struct Case {
     double tolerance = 1e-9;
 };
 
-struct Data {
-    int n;
-    double tolerance;
-    std::vector<uint8_t> mask;
-    std::vector<double> k, f, u;
-
-    Data(const Case &what, int size)
-        : n(size), tolerance(what.tolerance), u(static_cast<size_t>(size) * size) {
-        std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must be comparable
-        for (int j = 0; j < n; j++)
-            for (int i = 0; i < n; i++) {
-                const double x = (i + 0.5) / n;
-                const double y = (j + 0.5) / n;
-                const double value =
-                    std::sin(5 * x + 3 * y) + static_cast<double>(random() % 2001) / 1000 - 1;
-                if (what.inside != nullptr) mask.push_back(what.inside(x, y) ? 1 : 0);
-                if (what.k != nullptr) k.push_back(what.k(x, y));
-                f.push_back(mask.empty() || mask.back() != 0 ? value : 0);
-            }
-    }
-
-    Shape shape() const { return {{n, n}}; }
-
-    rapel_plan *plan(rapel_mask_kind kind, rapel_approach approach) const {
-        rapel_problem problem{};
-        problem.dims = 2;
-        for (rapel_axis &axis : problem.axis) axis.hi = static_cast<double>(axis.n = n);
-        problem.mask = mask.empty() ? nullptr : mask.data();
-        problem.mask_kind = kind;
-        problem.k = k.empty() ? nullptr : k.data();
-        rapel_options options{};
-        options.backend = RAPEL_CPU;
-        options.threads = 1;
-        options.approach = approach;
-        options.tolerance = tolerance;
-        rapel_plan *made = nullptr;
-        rapel_plan_create(&made, &problem, &options);
-        return made;
-    }
-
-    // Destroys the plan.
-    void check(benchmark::State &state, rapel_plan *made) {
-        double residual = 1;
-        rapel_residual(made, f.data(), u.data(), nullptr, &residual);
-        rapel_plan_destroy(made);
-        state.counters["residual"] = residual;
-        if (!(residual <= 1.1 * tolerance)) fail(state, "the residual is too large");
-    }
-};
-
-template <typename Make>
-auto timed_setup(benchmark::State &state, Make make) {
-    const auto start = std::chrono::steady_clock::now();
-    const auto made = make();
-    state.counters["setup_s"] =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    return made;
-}
-
-void run_rapel(benchmark::State &state, Data data, rapel_mask_kind kind, rapel_approach approach) {
-    rapel_plan *plan = timed_setup(state, [&] { return data.plan(kind, approach); });
-    if (plan == nullptr) return fail(state, rapel_last_error());
-    int steps = 0;
-    rapel_solve_args args{};
-    args.iterations = &steps;
-    measure(state, data.shape(), [&] { rapel_solve(plan, data.f.data(), data.u.data(), &args); });
-    state.counters["steps"] = steps;
-    data.check(state, plan);
+// It lasts until the next call.
+const RegionProblem &problem_of(const Case &what, int n, rapel_mask_kind kind = RAPEL_FIXED) {
+    static RegionProblem problem;
+    std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must be comparable
+    problem = {{n, n, 1}, false, kind, what.name == "l_shape" ? n / 2 : 0, what.tolerance};
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++) {
+            const double x = (i + 0.5) / n;
+            const double y = (j + 0.5) / n;
+            const double value =
+                std::sin(5 * x + 3 * y) + static_cast<double>(random() % 2001) / 1000 - 1;
+            if (what.inside != nullptr) problem.mask.push_back(what.inside(x, y) ? 1 : 0);
+            if (what.k != nullptr) problem.k.push_back(what.k(x, y));
+            problem.f.push_back(problem.mask.empty() || problem.mask.back() != 0 ? value : 0);
+        }
+    return problem;
 }
 
 void add_rapel(const std::string &column, const char *name, const Case &what, int n,
                rapel_mask_kind kind = RAPEL_FIXED, rapel_approach approach = RAPEL_APPROACH_AUTO) {
+    rapel_options options{};
+    options.approach = approach;
     add_timing(column, name, [=](benchmark::State &state) {
-        run_rapel(state, {what, n}, kind, approach);
+        run_rapel(state, problem_of(what, n, kind), options, Timed::solve);
     })->Iterations(what.k == nullptr && approach == RAPEL_APPROACH_AUTO ? 20 : 2);
 }
-
-#ifdef WITH_HYPRE
-void run_hypre(benchmark::State &state, const Case &what, int n, int setting) {
-    Data data(what, n);
-    hypre_pfmg *solver = timed_setup(state, [&] {
-        return hypre_pfmg_create(
-            n, what.name == "l_shape" ? n / 2 : n, data.mask.empty() ? nullptr : data.mask.data(),
-            data.k.empty() ? nullptr : data.k.data(), data.f.data(), what.tolerance, setting);
-    });
-    if (solver == nullptr) return fail(state, "out of memory");
-    measure(state, data.shape(), [&] { state.counters["steps"] = hypre_pfmg_solve(solver); });
-    hypre_pfmg_read(solver, data.u.data());
-    hypre_pfmg_destroy(solver);
-    // At the masked points it has only rounding errors, which would count as fixed values.
-    for (size_t p = 0; p < data.mask.size(); p++) data.u[p] *= data.mask[p];
-    data.check(state, data.plan(RAPEL_FIXED, RAPEL_CONJUGATE_GRADIENTS));
-}
-#endif
 
 void add_case(const Case &what) {
     const int n = 1024;
@@ -122,12 +52,9 @@ void add_case(const Case &what) {
     if (what.k == nullptr) add_rapel(column, "rapel_solid", what, n, RAPEL_SOLID);
     if (what.k == nullptr)
         add_rapel(column, "rapel_iterating", what, n, RAPEL_FIXED, RAPEL_CONJUGATE_GRADIENTS);
-#ifdef WITH_HYPRE
-    for (int setting = 0; setting < HYPRE_PFMG_SETTINGS; setting++)
-        add_timing(column, "hypre:" + std::to_string(setting), [=](benchmark::State &state) {
-            run_hypre(state, what, n, setting);
-        })->Iterations(1);
-#endif
+    time_hypre(
+        column, [=]() -> const RegionProblem & { return problem_of(what, n); }, false,
+        Timed::solve);
 }
 
 double wave(double x, double y) {

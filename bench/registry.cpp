@@ -18,9 +18,9 @@ benchmark::internal::Benchmark *add_timing(const std::string &column, const std:
     return benchmark::RegisterBenchmark(name.c_str(), run)->Unit(benchmark::kMillisecond);
 }
 
-void in_rounds(const char *name, const std::function<void()> &group) {
+void in_rounds(const char *name, const std::function<void()> &group, int rounds) {
     table = name;
-    for (int round = 0; round < 3; round++) group();
+    for (int round = 0; round < rounds; round++) group();
 }
 
 void fail(benchmark::State &state, const char *why) {

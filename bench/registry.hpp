@@ -15,7 +15,7 @@ benchmark::internal::Benchmark *add_timing(const std::string &column, const std:
                                            const std::function<void(benchmark::State &)> &run);
 
 // Each group runs several times over, so that a busy spell of the machine spoils no one solver.
-void in_rounds(const char *name, const std::function<void()> &group);
+void in_rounds(const char *name, const std::function<void()> &group, int rounds = 3);
 
 void fail(benchmark::State &state, const char *why);
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970", "packed")
+BASELINES = ("fftw_thomas", "cufft_cusparse", "order_2", "hypre", "buneman_1970", "packed", "solve")
 OTHER_PEERS = ("ducc_thomas", "mkl")
 NOT_SOLVERS = (*BASELINES, "copy", "copy_two_threads", "rapel_planning", "plain_box")
 
@@ -84,7 +84,7 @@ def print_table(title: str, by_size: dict[str, Column]) -> None:
     if all("auto" in column for column in columns):
         print_row("auto's choice, against the best", [choice_cell(column) for column in columns])
     for solver in ("rapel", "buneman", "buneman_compact", "facr"):
-        if all(solver in column for column in columns):
+        if all(solver in column and column[solver].memory for column in columns):
             print_row(f"{solver}: grids of memory", [f"{c[solver].memory:.2f}" for c in columns])
 
 
