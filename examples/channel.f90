@@ -22,19 +22,19 @@ program channel
     call check(rapel_plan_create(plan, problem))
     call check(rapel_axis_points(problem%axis(3), z))
 
-    do concurrent(i=0:nx, j=1:ny, k=1:nz)
-        known(i, j, k) = sin(i * dx) * cos(2 * j * dy) * exp(z(k))
-        u(i, j, k) = 1 - z(k)**2
-    end do
-    call add_gradient(known, 1.0_dp)
-
     do concurrent(i=1:nx, j=1:ny, k=1:nz)
-        p(i, j, k) = (u(i, j, k) - u(i - 1, j, k)) / dx + (v(i, j, k) - v(i, j - 1, k)) / dy &
-            + (w(i, j, k) - w(i, j, k - 1)) / (faces(k) - faces(k - 1))
+        known(i, j, k) = sin(i * dx) * cos(2 * j * dy) * exp(z(k))
     end do
-    ! In place, and without a copy of the section.
-    call check(rapel_solve(plan, p(1:nx, 1:ny, 1:nz)))
-    call add_gradient(p, -1.0_dp)
+    ! Each component sits on the lower face of its cell, so w has one more layer, for the top wall.
+    ! The sections are passed as they are, without a copy.
+    associate (inner_u => u(1:nx, 1:ny, 1:nz), inner_v => v(1:nx, 1:ny, 1:nz), &
+            inner_w => w(1:nx, 1:ny, 1:nz + 1))
+        call check(rapel_gradient(plan, known(1:nx, 1:ny, 1:nz), inner_u, inner_v, inner_w))
+        do k = 1, nz
+            inner_u(:, :, k) = inner_u(:, :, k) + 1 - z(k)**2
+        end do
+        call check(rapel_project(plan, p(1:nx, 1:ny, 1:nz), inner_u, inner_v, inner_w))
+    end associate
     call rapel_plan_destroy(plan)
 
     error = max(maxval(abs(p - known)), maxval(abs(v)), maxval(abs(w)), &
@@ -48,24 +48,4 @@ contains
         integer, intent(in) :: status
         if (status /= RAPEL_OK) error stop rapel_last_error()
     end subroutine check
-
-    subroutine fill_halos(field)
-        real(dp), intent(inout) :: field(0:, 0:, 0:)
-        field([0, nx + 1], :, :) = field([nx, 1], :, :)
-        field(:, [0, ny + 1], :) = field(:, [ny, 1], :)
-    end subroutine fill_halos
-
-    ! Each component of the velocity sits on the upper face of its cell.
-    subroutine add_gradient(field, factor)
-        real(dp), intent(inout) :: field(0:, 0:, 0:)
-        real(dp), intent(in) :: factor
-        integer :: layer
-        call fill_halos(field)
-        u(:nx, :, :) = u(:nx, :, :) + factor * (field(1:, :, :) - field(:nx, :, :)) / dx
-        v(:, :ny, :) = v(:, :ny, :) + factor * (field(:, 1:, :) - field(:, :ny, :)) / dy
-        do layer = 1, nz - 1
-            w(:, :, layer) = w(:, :, layer) &
-                + factor * (field(:, :, layer + 1) - field(:, :, layer)) / (z(layer + 1) - z(layer))
-        end do
-    end subroutine add_gradient
 end program channel

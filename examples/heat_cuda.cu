@@ -2,12 +2,9 @@
 // simulation's own and one solve, on the simulation's stream:
 //     laplacian(u') - u' / dt = -u / dt.
 // The start is one mode of the grid, so the exact decay is known.
-#include <cuda_runtime.h>
-#include <rapel.h>
+#include "check_cuda.cuh"
 
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 #include <vector>
 
 namespace {
@@ -23,20 +20,6 @@ struct Scaling {
 
 __global__ void scale(Scaling scaling) {
     scaling.values[blockIdx.x * blockDim.x + threadIdx.x] *= scaling.factor;
-}
-
-void require(bool success, const char *why) {
-    if (success) return;
-    (void)std::fprintf(stderr, "heat_cuda: %s\n", why);
-    std::exit(1); // NOLINT(concurrency-mt-unsafe)
-}
-
-void require(cudaError_t result) {
-    require(result == cudaSuccess, cudaGetErrorString(result));
-}
-
-void require(rapel_status status) {
-    require(status == RAPEL_OK, rapel_last_error());
 }
 
 rapel_plan *plan_step() {
@@ -62,11 +45,7 @@ double mode(int point) {
 } // namespace
 
 int main() {
-    if (rapel_device_count() == 0) {
-        const int skipped = 77;
-        std::printf("skipped: %s\n", rapel_last_error());
-        return skipped;
-    }
+    if (rapel_device_count() == 0) return skip();
     std::vector<double> host(n * n);
     for (int i = 0; i < n * n; i++) host[i] = mode(i);
     const size_t bytes = host.size() * sizeof(double);

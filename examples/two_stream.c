@@ -10,7 +10,7 @@ static const double dt = 0.05;
 static const double length = 2 * M_PI;
 
 static double x[PARTICLES], v[PARTICLES];
-static double density[CELLS], potential[CELLS];
+static double density[CELLS], potential[CELLS], slope[CELLS];
 
 /* The node before a position, and the share of the one after. */
 static int node_before(double position, double *share) {
@@ -29,15 +29,11 @@ static void deposit(void) {
     }
 }
 
-static double slope_at(int i) {
-    return (potential[(i + 1) % CELLS] - potential[(i + CELLS - 1) % CELLS]) * CELLS / (2 * length);
-}
-
 static void push(void) {
     for (int p = 0; p < PARTICLES; p++) {
         double share = 0;
         const int i = node_before(x[p], &share);
-        v[p] += dt * ((1 - share) * slope_at(i) + share * slope_at(i + 1));
+        v[p] += dt * ((1 - share) * slope[i] + share * slope[(i + 1) % CELLS]);
         x[p] += dt * v[p];
     }
 }
@@ -76,6 +72,8 @@ int main(void) {
         check(rapel_solve(plan, density, potential, &(rapel_solve_args){.offset = &ions}));
         for (int k = 0; k < 2; k++)
             if (step == steps[k]) amplitudes[k] = first_mode();
+        check(rapel_gradient(plan, potential, &(rapel_vector_field){.component = {slope}},
+                             RAPEL_AT_POINTS, NULL));
         push();
     }
     rapel_plan_destroy(plan);

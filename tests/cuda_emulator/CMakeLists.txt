@@ -46,13 +46,15 @@ foreach(kind ${modules})
   target_link_options(rapel_cuda_${kind} PRIVATE -Wl,--wrap=malloc)
 endforeach()
 
-add_executable(emulated_heat_cuda ${PROJECT_SOURCE_DIR}/examples/heat_cuda.cu)
-rapel_configure_target(emulated_heat_cuda)
-rapel_emulate(emulated_heat_cuda)
-target_link_libraries(emulated_heat_cuda PRIVATE rapel)
-add_test(NAME emulated.example.heat_cuda COMMAND emulated_heat_cuda)
-set_tests_properties(emulated.example.heat_cuda PROPERTIES
-  LABELS cuda-emulated ENVIRONMENT RAPEL_CUDA_MODULE=$<TARGET_FILE:rapel_cuda_emulated>)
+foreach(name heat_cuda vortex_cuda)
+  add_executable(emulated_${name} ${PROJECT_SOURCE_DIR}/examples/${name}.cu)
+  rapel_configure_target(emulated_${name})
+  rapel_emulate(emulated_${name})
+  target_link_libraries(emulated_${name} PRIVATE rapel)
+  add_test(NAME emulated.example.${name} COMMAND emulated_${name})
+  set_tests_properties(emulated.example.${name} PROPERTIES
+    LABELS cuda-emulated ENVIRONMENT RAPEL_CUDA_MODULE=$<TARGET_FILE:rapel_cuda_emulated>)
+endforeach()
 
 if(RAPEL_CUDA_COVERAGE)
   target_compile_options(rapel_cuda_emulated PRIVATE --coverage)
